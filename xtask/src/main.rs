@@ -1,1 +1,53 @@
-fn main() {}
+//! `cargo xtask`: builds the verifier, checks its machine code, and runs and measures it.
+
+mod bench;
+mod build;
+mod code_checks;
+mod conformance;
+mod control_flow;
+mod elf_checks;
+mod mmb;
+mod pair;
+mod program;
+mod replicate;
+mod strip;
+#[cfg(test)]
+mod test_image;
+mod verify;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// The verifier's own code for usage and I/O errors, so that a failure here never reads as a verdict.
+const TASK_ERROR: u8 = 2;
+
+/// Builds, checks and measures the verifier
+#[derive(Parser)]
+#[command(bin_name = "cargo xtask")]
+enum Task {
+    /// Build the verifier, check its machine code and write it to target/dist/verifier
+    Build(build::Args),
+    /// Build the verifier and run it on one pair, exiting with its code
+    Verify(verify::Args),
+    /// Run every .mmb/.mm0 pair below some folders and check each verdict
+    Conformance(conformance::Args),
+    /// Measure time and peak memory on one pair, alone or against another verifier
+    Bench(bench::Args),
+    /// Generate a library several times the size of a notation-free one
+    Replicate(replicate::Args),
+}
+
+fn main() -> ExitCode {
+    let result = match Task::parse() {
+        Task::Build(args) => build::run(args).map(|()| ExitCode::SUCCESS),
+        Task::Verify(args) => verify::run(args),
+        Task::Conformance(args) => conformance::run(args),
+        Task::Bench(args) => bench::run(args).map(|()| ExitCode::SUCCESS),
+        Task::Replicate(args) => replicate::run(args).map(|()| ExitCode::SUCCESS),
+    };
+    result.unwrap_or_else(|error| {
+        eprintln!("error: {error:#}");
+        ExitCode::from(TASK_ERROR)
+    })
+}

@@ -1,0 +1,167 @@
+//! Builds the verifier with fixed flags, checks it, and publishes it.
+
+use std::env;
+use std::fs::{self, Permissions};
+use std::io::Write;
+use std::num::NonZeroU32;
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+
+use anyhow::{Context, Result, ensure};
+use tempfile::NamedTempFile;
+
+use crate::program::Program;
+use crate::{code_checks, elf_checks, strip};
+
+const TARGET: &str = "x86_64-unknown-linux-gnu";
+const ARENA_VARIABLE: &str = "MM0_ARENA_MIB";
+
+/// These keep out the relocations, indirect jumps and vector instructions that the checks refuse.
+const CODEGEN_FLAGS: [&str; 4] =
+    ["-Crelocation-model=static", "-Cjump-tables=no", "-Cno-vectorize-loops", "-Cno-vectorize-slp"];
+
+/// Prefixes of the variables that would change the code, or the folder that it is built in.
+const IGNORED_VARIABLES: [&str; 5] = [
+    "RUSTFLAGS",
+    "CARGO_PROFILE_",
+    "CARGO_INCREMENTAL",
+    "CARGO_BUILD_INCREMENTAL",
+    "CARGO_BUILD_BUILD_DIR",
+];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The size of the verifier's arena
+    #[arg(long, value_name = "N", env = ARENA_VARIABLE)]
+    arena_mib: Option<NonZeroU32>,
+    /// Where to write the binary [default: target/dist/verifier in the workspace]
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let out = args.out.unwrap_or_else(dist_path);
+    let code_size = build(args.arena_mib, &out)?;
+    let limit = code_checks::MAX_CODE_SIZE;
+    println!("{}: {code_size} bytes of machine code (limit {limit})", out.display());
+    Ok(())
+}
+
+/// Builds as a bare `cargo xtask build` does, for the tasks that go on to run the verifier.
+pub fn default_verifier() -> Result<PathBuf> {
+    let arena_mib = env::var_os(ARENA_VARIABLE)
+        .map(|value| value.to_string_lossy().parse())
+        .transpose()
+        .with_context(|| format!("{ARENA_VARIABLE} must be a positive number"))?;
+    let out = dist_path();
+    build(arena_mib, &out)?;
+    Ok(out)
+}
+
+pub fn workspace_root() -> PathBuf {
+    // Checkouts that share a target folder can share this binary, so `cargo run` knows best.
+    let started_by_cargo = env::var("CARGO_PKG_NAME").as_deref() == Ok(env!("CARGO_PKG_NAME"));
+    let mut folder = env::var_os("CARGO_MANIFEST_DIR")
+        .filter(|_| started_by_cargo)
+        .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")), PathBuf::from);
+    folder.pop();
+    folder
+}
+
+fn dist_path() -> PathBuf {
+    workspace_root().join("target/dist/verifier")
+}
+
+/// Returns the size of the machine code.
+fn build(arena_mib: Option<NonZeroU32>, out: &Path) -> Result<usize> {
+    let linked_path = compile(arena_mib)?;
+    let linked =
+        fs::read(&linked_path).with_context(|| format!("cannot read {}", linked_path.display()))?;
+    let (shipped, code_size) = check_and_strip(&linked)
+        .with_context(|| format!("{} fails its checks", linked_path.display()))?;
+    publish(&shipped, out).with_context(|| format!("cannot write {}", out.display()))?;
+    Ok(code_size)
+}
+
+fn check_and_strip(linked: &[u8]) -> Result<(Vec<u8>, usize)> {
+    elf_checks::check(linked)?;
+    let program = Program::read(linked)?;
+    code_checks::check(&program)?;
+    Ok((strip::strip(linked)?, program.code_size()))
+}
+
+/// Returns the path of the linker's output, which still has its symbols.
+fn compile(arena_mib: Option<NonZeroU32>) -> Result<PathBuf> {
+    let root = workspace_root();
+    let variant = arena_mib.map_or("default".to_owned(), |size| format!("arena-{size}"));
+    let target_folder = root.join("target/verifier").join(variant);
+
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo
+        .current_dir(&root)
+        .args(["build", "--quiet", "--release", "--locked", "--target", TARGET])
+        .args(["--package", "mm0-verifier", "--bin", "verifier", "--target-dir"])
+        .arg(&target_folder)
+        .env("CARGO_ENCODED_RUSTFLAGS", rustc_flags(&root).join("\x1f"));
+    for (name, _) in env::vars_os() {
+        if IGNORED_VARIABLES.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
+            cargo.env_remove(name);
+        }
+    }
+    if let Some(size) = arena_mib {
+        cargo.env(ARENA_VARIABLE, size.to_string());
+    }
+    ensure!(cargo.status().context("cannot run cargo")?.success(), "the verifier does not compile");
+    Ok(target_folder.join(TARGET).join("release/verifier"))
+}
+
+fn rustc_flags(root: &Path) -> Vec<String> {
+    let remap = |from: &Path, to| format!("--remap-path-prefix={}={to}", from.display());
+    let cargo_home = env::var_os("CARGO_HOME")
+        .map(PathBuf::from)
+        .or_else(|| Some(env::home_dir()?.join(".cargo")));
+    let mut flags = CODEGEN_FLAGS.map(String::from).to_vec();
+    flags.push(remap(root, "."));
+    flags.extend(cargo_home.map(|home| remap(&home, "cargo")));
+    flags
+}
+
+/// Renames into place, so that a concurrent run sees the old binary or the new, never a part.
+fn publish(image: &[u8], out: &Path) -> Result<()> {
+    let out = std::path::absolute(out)?;
+    let folder = out.parent().context("not a file name")?;
+    fs::create_dir_all(folder)?;
+    let mut file = NamedTempFile::new_in(folder)?;
+    file.write_all(image)?;
+    file.as_file().set_permissions(Permissions::from_mode(0o755))?;
+    // Closed first: Linux will not execute a file that is open for writing.
+    Ok(file.into_temp_path().persist(&out)?)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::test_image::{EXIT, image};
+
+    #[test]
+    fn only_a_checked_image_is_shipped() {
+        let mut linked = image(&[("_start", EXIT)]);
+        assert_eq!(check_and_strip(&linked).unwrap().1, EXIT.len());
+        linked[16] = goblin::elf::header::ET_DYN as u8;
+        assert!(check_and_strip(&linked).unwrap_err().to_string().contains("ET_EXEC"));
+        let trapping = image(&[("_start", &[0xcc])]);
+        assert!(check_and_strip(&trapping).unwrap_err().to_string().contains("trap"));
+    }
+
+    #[test]
+    fn publishing_replaces_the_file_and_leaves_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let out = folder.path().join("dist/verifier");
+        publish(b"old", &out).unwrap();
+        publish(b"new", &out).unwrap();
+        assert_eq!(fs::read(&out).unwrap(), b"new");
+        assert_eq!(fs::metadata(&out).unwrap().permissions().mode() & 0o777, 0o755);
+        assert_eq!(fs::read_dir(folder.path().join("dist")).unwrap().count(), 1);
+    }
+}
