@@ -1,4 +1,7 @@
 //! Support for the end-to-end tests and the fuzz targets.
 
 pub mod assembler;
+pub mod generate;
 pub mod kernel;
+pub mod mutate;
+pub mod naive;
