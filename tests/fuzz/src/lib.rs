@@ -1,0 +1,36 @@
+//! What the fuzz targets share.
+//!
+//! An input is one byte that picks a generated pair, and then a replacement for one of its two
+//! files. The other file stays intact, so that mutants get past the first declaration.
+//!
+//! From the repository's root, with `proof` in place of `spec` for the other target:
+//!
+//! ```sh
+//! cargo run --manifest-path tests/fuzz/Cargo.toml --example seed
+//! cargo +nightly fuzz run --fuzz-dir tests/fuzz --sanitizer none spec -- \
+//!     -max_total_time=600 -timeout=10 -max_len=8192
+//! ```
+//!
+//! The bound on length keeps the naive checker's recursion within the stack.
+
+use mm0_tests::generate;
+use mm0_tests::naive::compare::common_verdict;
+use std::sync::LazyLock;
+
+pub struct Encoded {
+    pub spec: Vec<u8>,
+    pub proof: Vec<u8>,
+}
+
+/// One pair for each value of an input's first byte. Small ones run faster.
+pub static PAIRS: LazyLock<Vec<Encoded>> = LazyLock::new(|| {
+    let pairs = (0..).map(generate::valid);
+    let encoded = pairs.map(|pair| Encoded { spec: pair.spec.into(), proof: pair.file.to_bytes() });
+    encoded.filter(|pair| pair.spec.len().max(pair.proof.len()) < 4096).take(256).collect()
+});
+
+pub fn assert_agreement(spec: &[u8], proof: &[u8]) {
+    if let Err(disagreement) = common_verdict(spec, proof) {
+        panic!("{disagreement}");
+    }
+}
