@@ -1,106 +1,56 @@
 //! The commands that prove two expressions equal up to the unfolding of defs.
 //!
-//! An entry below an obligation is out of reach until that obligation is discharged: no command
-//! but these pops an obligation, and none saves one.
+//! What lies below an obligation is out of reach until that is discharged: nothing else pops or saves one.
 
-use crate::error::{Error, ensure};
-use crate::mmb::op;
-use crate::pattern::FIRST_ARGUMENT;
-use crate::prover::{Machine, Prover, SAVED_CONVERSION};
-use crate::store::{Node, head};
+use crate::*;
 
-impl Machine<'_> {
-    pub fn conversion_command(&mut self, op: u8) -> Result<(), Error> {
-        match op {
+impl Prover {
+    /// For Ref, `data` is the saved conversion.
+    pub(crate) fn conversion_command(&mut self, known: &Declarations, op: u8, data: u32) -> Result {
+        let unfolded = match op {
             // `S, a, |- b --> S, |- a, a =?= b`
             op::CONV => {
-                let right = self.pop_proof()?;
-                let left = self.pop_expression()?;
-                let proof = self.memory.store.proof(left)?;
-                self.push(proof)?;
-                self.push_equation(head::OBLIGATION, left, right)
-            }
-            // `S, a =?= a --> S`
-            op::REFL => {
-                let (left, right) = self.pop_obligation()?;
-                ensure(left == right, Error::SidesDiffer)
-            }
-            // `S, a =?= b --> S, b =?= a`
-            op::SYM => {
-                let (left, right) = self.pop_obligation()?;
-                self.push_equation(head::OBLIGATION, right, left)
-            }
-            op::CONG => self.congruence(),
-            op::UNFOLD => self.unfold(),
-            // `S, a =?= b --> S, a = b, a =?= b`
-            op::CONV_CUT => {
-                let (left, right) = self.pop_obligation()?;
-                self.push_equation(head::CONVERSION, left, right)?;
-                self.push_equation(head::OBLIGATION, left, right)
+                let (right, left) = (self.pop_sides(PROOF, ExpectedProof)?.0, self.pop_expression()?);
+                return self.push_new(PROOF, left, 0).and(self.push_new(OBLIGATION, left, right));
             }
             // `S, a = b --> S`, and a = b is saved.
             op::CONV_SAVE => {
                 let node = self.pop()?;
-                ensure(self.head(node) == head::CONVERSION, Error::ExpectedConversion)?;
-                self.save(node + SAVED_CONVERSION)
+                return ensure(self.store.head(node) == CONVERSION, ExpectedConversion).and(self.save(node));
             }
-            _ => Err(Error::ProofCommand),
+            op::UNFOLD => self.pop_expression()?,
+            op::REF | op::REFL..=op::CONV_CUT => 0,
+            _ => return Err(ProofCommand),
+        };
+        let (left, right) = self.pop_sides(OBLIGATION, ExpectedObligation)?;
+        let head = self.store.head(left);
+        let (signature, is_application) = (&known.term(head).signature, head & APPLICATION != 0);
+        match op {
+            // `S, a =?= b --> S`, where a = b is saved.
+            op::REF => ensure(left == *self.store.child(data, 0) && right == *self.store.child(data, 1), SidesDiffer),
+            // `S, a =?= a --> S`
+            op::REFL => ensure(left == right, SidesDiffer),
+            // `S, a =?= b --> S, b =?= a`
+            op::SYM => self.push_new(OBLIGATION, right, left),
+            // `S, (t a1 ... an) =?= (t b1 ... bn) --> S, an =?= bn, ..., a1 =?= b1`
+            op::CONG => {
+                ensure(is_application && head == self.store.head(right), SidesDiffer)?;
+                (0..signature.arity).rev().try_for_each(|index| {
+                    let (left, right) = (*self.store.child(left, index), *self.store.child(right, index));
+                    self.push_new(OBLIGATION, left, right)
+                })
+            }
+            // `S, (d e1 ... en) =?= b, a --> S, a =?= b`, where a is the body of d at e1 ... en.
+            op::UNFOLD => {
+                ensure(is_application && signature.end != signature.shapes, NotADef)?;
+                let base = self.stack.len;
+                (0..signature.arity).for_each(|index| self.stack[base + index] = *self.store.child(left, index));
+                ensure(self.matches(known, signature, base, unfolded), UnfoldMismatch)?;
+                ensure(known.dummies_are_fresh(signature, &self.store, &self.stack, base), DummyNotFresh)?;
+                self.push_new(OBLIGATION, unfolded, right)
+            }
+            // ConvCut: `S, a =?= b --> S, a = b, a =?= b`
+            _ => self.push_new(CONVERSION, left, right).and(self.push_new(OBLIGATION, left, right)),
         }
-    }
-
-    /// `S, a =?= b --> S`, given `a = b`.
-    #[inline(never)]
-    pub fn use_conversion(&mut self, conversion: Node) -> Result<(), Error> {
-        ensure(self.pop_obligation()? == self.sides(conversion), Error::SidesDiffer)
-    }
-
-    /// `S, (t a1 ... an) =?= (t b1 ... bn) --> S, an =?= bn, ..., a1 =?= b1`
-    fn congruence(&mut self) -> Result<(), Error> {
-        let (left, right) = self.pop_obligation()?;
-        let head = self.head(left);
-        ensure(head & head::APPLICATION != 0 && head == self.head(right), Error::SidesDiffer)?;
-        for index in (0..self.declarations.arity_of(head)).rev() {
-            let store = &self.memory.store;
-            let (left, right) = (store.child(left, index), store.child(right, index));
-            self.push_equation(head::OBLIGATION, left, right)?;
-        }
-        Ok(())
-    }
-
-    /// `S, (d e1 ... en) =?= b, a --> S, a =?= b`, where `a` is the body of `d` at `e1 ... en`.
-    fn unfold(&mut self) -> Result<(), Error> {
-        let body = self.pop_expression()?;
-        let (left, right) = self.pop_obligation()?;
-        let head = self.head(left);
-        let term = self.declarations.term_of(head);
-        ensure(head & head::APPLICATION != 0 && term.is_def != 0, Error::NotADef)?;
-        let def = &term.signature;
-        let Prover { store, stack, .. } = self.memory;
-        let mut slots = stack.slots(self.registers.depth);
-        for index in 0..def.arity {
-            slots[FIRST_ARGUMENT + index] = store.child(left, index);
-        }
-        slots[FIRST_ARGUMENT + def.arity] = body;
-        ensure(self.declarations.matches(def, store, &mut slots), Error::UnfoldMismatch)?;
-        ensure(self.declarations.dummies_are_fresh(def, store, &slots), Error::DummyNotFresh)?;
-        self.push_equation(head::OBLIGATION, body, right)
-    }
-
-    #[inline(never)]
-    fn push_equation(&mut self, head: u32, left: Node, right: Node) -> Result<(), Error> {
-        let node = self.memory.store.allocate(head, 0, 2)?;
-        self.memory.store.set_narrow_children(node, [left, right, 0]);
-        self.push(node)
-    }
-
-    fn pop_obligation(&mut self) -> Result<(Node, Node), Error> {
-        let node = self.pop()?;
-        ensure(self.head(node) == head::OBLIGATION, Error::ExpectedObligation)?;
-        Ok(self.sides(node))
-    }
-
-    fn sides(&self, node: Node) -> (Node, Node) {
-        let [left, right, _] = self.memory.store.narrow_children(node);
-        (left, right)
     }
 }

@@ -1,61 +1,46 @@
 //! Every reason for which the kernel refuses a pair of files.
 
-/// An error and where it was found.
+pub type Result<T = ()> = core::result::Result<T, Error>;
+pub type Verdict<T = ()> = core::result::Result<T, Failure>;
+
+/// An error, and the offset in the spec or else the proof file at which it was found.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Failure {
     pub error: Error,
-    /// Whether `offset` is into the spec, and not the proof file.
     pub in_spec: bool,
     pub offset: usize,
 }
 
-/// Fails with `error` unless `condition` holds.
-#[inline(always)]
-pub fn ensure(condition: bool, error: Error) -> Result<(), Error> {
-    if condition {
-        Ok(())
-    } else {
+pub fn ensure(condition: bool, error: Error) -> Result {
+    if !condition {
         core::hint::cold_path();
-        Err(error)
+        return Err(error);
     }
-}
-
-macro_rules! errors {
-    ($($name:ident $message:literal,)*) => {
-        /// A reason to refuse a pair of files.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum Error {
-            $(#[doc = $message] $name,)*
-        }
-
-        impl Error {
-            /// Every error.
-            pub const ALL: &[Self] = &[$(Self::$name,)*];
-
-            /// The cause, as one line.
-            pub fn message(self) -> &'static str {
-                const MESSAGES: &[&str] = &[$($message,)*];
-                MESSAGES[self as usize]
-            }
-        }
-    };
+    Ok(())
 }
 
 impl Error {
     /// The verifier's exit code: 1 for invalid, 3 for a use of Sorry, 4 for a limit.
     pub fn status(self) -> u8 {
-        match self {
-            Self::Sorry => 3,
-            _ if self as u8 > Self::Sorry as u8 => 4,
-            _ => 1,
-        }
+        if (self as u8) < Self::Sorry as u8 { 1 } else { 3 + u8::from(self != Self::Sorry) }
     }
 
-    /// This error, at an offset of the proof file.
-    pub(crate) fn at(self, offset: usize) -> Failure {
+    pub(crate) fn in_proof(self, offset: usize) -> Failure {
         Failure { error: self, in_spec: false, offset }
     }
+}
+
+macro_rules! errors {
+    ($($name:ident $message:literal,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Error { $(#[doc = $message] $name,)* }
+
+        impl Error {
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+            pub fn message(self) -> &'static str { (const { &[$($message,)*] })[self as usize] }
+        }
+    };
 }
 
 errors! {
@@ -67,7 +52,6 @@ errors! {
     UnknownStatement "unknown kind of statement",
     StatementLength "the statement's length is not that of its proof",
     DeclarationCount "the header's counts are not those of the statements",
-
     // Declarations.
     LocalAssumption "only defs and theorems may be local",
     UnknownSort "no such sort has been declared",
@@ -79,7 +63,6 @@ errors! {
     Dependencies "a type's dependencies are not earlier bound arguments",
     ReturnType "the return type differs from the term table's",
     UnifyCommand "unknown or misplaced unify command",
-
     // Proofs.
     ProofCommand "unknown or misplaced proof command",
     UnknownReference "a reference to something that has not been saved",
@@ -101,13 +84,12 @@ errors! {
     StatementMismatch "the proof ends in something other than its declared statement",
     DefSort "the def's body does not have its return sort",
     FreeVariable "the def's body has a free variable that its return type does not list",
-
     // The spec's text.
     ByteOrderMark "the spec starts with a byte-order mark; save it without one",
     Utf16 "the spec is UTF-16; save it as UTF-8",
     CarriageReturn "carriage return; save the spec with LF line endings",
     Tab "tab; use spaces",
-    IllegalCharacter "a control or non-ASCII character outside a comment",
+    IllegalCharacter "this character is not allowed here",
     Import "import is not supported; join the files into one spec first",
     InputOutput "input and output statements are not supported",
     ExpectedStatement "expected a statement",
@@ -118,16 +100,15 @@ errors! {
     ExpectedBracket "expected a bracket",
     ExpectedEquals "expected =",
     ExpectedArrow "expected >",
-    ExpectedMath "expected $",
+    ExpectedMath "expected a formula or constant between dollar signs",
     ExpectedPrecedence "expected prec, or a precedence: max or a number without leading zeros",
-    UnclosedMath "this $ is never closed",
+    UnclosedMath "a $ in this statement is never closed",
     DuplicateName "this name is already declared",
     UnknownVariable "no such variable is in scope",
     MisplacedDummy "only a def may have dummy variables",
-
     // Notation.
-    Delimiter "a delimiter is one character that is not a letter, digit or _",
-    Token "a notation's constant is one token, not split by a delimiter, and not ( or )",
+    BadDelimiter "a delimiter is one character that is not a letter, digit or _",
+    BadToken "a notation's constant is one token, not split by a delimiter, and not ( or )",
     TokenReused "this token already has another role or precedence",
     InfixAtMax "an infix token cannot have precedence max",
     Associativity "this precedence level already has the other associativity",
@@ -138,7 +119,6 @@ errors! {
     ExpectedToken "expected a closing token or the end of the formula",
     AmbiguousToken "this token starts a notation and also names a variable or term",
     Precedence "an operand binds too loosely for its place; add parentheses",
-
     // The spec against the proof file.
     ProofFileEnds "the proof file ends before this statement",
     SpecEnds "the spec ends before the proof file's next public statement",
@@ -146,14 +126,12 @@ errors! {
     ModifiersDiffer "the sort's modifiers differ from the proof file's",
     BindersDiffer "the binders or return type differ from the proof file's",
     FormulasDiffer "the hypotheses, conclusion or body differ from the proof file's",
-
     // Errors before this one mean invalid; those after it are limits.
     Sorry "the proof uses Sorry",
-
     SortLimit "limit: more than 128 sorts",
     BoundVariableLimit "limit: more than 55 bound variables",
     ArgumentLimit "limit: more than 65535 arguments",
-    HypothesisLimit "limit: more than 65536 hypotheses",
+    HypothesisLimit "limit: more than 65535 hypotheses",
     PrecedenceLimit "limit: a precedence above 65534",
     DeclarationLimit "limit: too many terms or theorems",
     LibraryLimit "limit: the statements together are too large",
@@ -163,5 +141,4 @@ errors! {
     StoreLimit "limit: too many expressions in one declaration",
     NameLimit "limit: too many names",
     NotationLimit "limit: too much notation",
-    NestingLimit "limit: the formula is nested too deeply",
 }

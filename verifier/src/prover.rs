@@ -1,329 +1,213 @@
-//! The stack machine that runs one declaration's proof.
-//!
-//! Each command is described by what it does to the stack, whose top is on the right.
+//! The stack machine that runs one declaration's proof. In the comments, the top of the stack is on the right.
 
-use crate::declarations::{Declarations, Signature};
-use crate::error::{Error, Failure, ensure};
-use crate::limits::{HYPOTHESES, SLOTS};
-use crate::mmb::{Command, Counts, Kind, Statement, command, modifier, op};
-use crate::pattern::{FIRST_ARGUMENT, Stack};
-use crate::region::Region;
-use crate::store::{Binder, Node, Store, fits, head};
-use crate::substitution::Images;
+use crate::{pattern::Stack, variables::Images, *};
 
 /// Marks the heap entries that are conversions, so that Ref need not look at the node.
-pub const SAVED_CONVERSION: u32 = 1 << 31;
+pub const SAVED_CONVERSION: Node = 1 << 31;
 
 /// The working memory of one proof at a time.
-#[derive(Clone, Copy)]
-#[cfg_attr(feature = "pod", derive(bytemuck::Pod, bytemuck::Zeroable))]
-#[repr(C)]
 pub struct Prover {
-    images: Images,
+    /// How many bytes of the file were left at the current command.
+    left: usize,
+    bound_variables: u32,
     pub(crate) store: Store,
     pub(crate) stack: Stack,
-    heap: Region<Node, SLOTS>,
+    pub(crate) heap: List<Node, SLOTS>,
+    pub(crate) images: Images,
     /// The proofs that Hyp has assumed.
-    hypotheses: Region<Node, HYPOTHESES>,
-}
-
-/// The state of a proof in progress.
-#[derive(Clone, Copy)]
-pub struct Registers {
-    /// The number of entries on the stack.
-    pub depth: u32,
-    /// The number of entries on the heap.
-    saved: u32,
-    hypotheses: u32,
-    bound_variables: u32,
-    /// The offset of the first Sorry, or zero.
-    sorry: usize,
-}
-
-pub struct Machine<'a> {
-    pub declarations: &'a Declarations,
-    pub memory: &'a mut Prover,
-    pub registers: Registers,
+    hypotheses: List<Node, BINDERS>,
 }
 
 impl Prover {
-    /// Checks the proof of a statement that `declarations` has added from `file`.
-    ///
-    /// [`Error::Sorry`] means that the proof is valid but for its uses of Sorry.
-    pub fn check(
-        &mut self,
-        declarations: &Declarations,
-        file: &[u8],
-        statement: &Statement,
-    ) -> Result<(), Failure> {
+    /// Checks the proof of a statement that `known` has declared. [`Sorry`] means that it is valid but for that.
+    #[inline(never)]
+    pub fn check(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Verdict {
         if matches!(statement.kind, Kind::Sort | Kind::Term) {
             return Ok(());
         }
-        let signature = declarations.signature(statement);
-        let bound_variables = signature.bound_variables;
-        let registers = Registers { depth: 0, saved: 0, hypotheses: 0, bound_variables, sorry: 0 };
-        let mut machine = Machine { declarations, memory: self, registers };
-        let mut offset = statement.body;
-        let result = machine.run(file, &mut offset, statement, signature);
-        result.map_err(|error| error.at(offset))?;
-        let sorry = machine.registers.sorry;
-        ensure(sorry == 0, Error::Sorry).map_err(|error| error.at(sorry))
+        self.run(known, file, statement).map_err(|error| error.in_proof(file.len() - self.left))
     }
-}
 
-impl Machine<'_> {
-    /// Runs the commands from `offset`, which is left at the one that fails.
-    #[inline(always)]
-    fn run(
-        &mut self,
-        file: &[u8],
-        offset: &mut usize,
-        statement: &Statement,
-        signature: &Signature,
-    ) -> Result<(), Error> {
-        self.memory.store.length = 0;
+    fn run(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Result {
+        let (signature, mut rest, mut sorry) = (known.signature(statement), from(file, statement.body), None);
+        (self.store.len, self.stack.len, self.heap.len, self.hypotheses.len, self.bound_variables) = (0, 0, 0, 0, 0);
         for index in 0..signature.arity {
-            let variable =
-                self.memory.store.variable(self.declarations.binder(signature, index))?;
-            self.save(variable)?;
+            let binder = known.binder(signature, index);
+            self.bound_variables += head_of(binder) / BOUND;
+            self.heap.push(self.store.add(head_of(binder), binder, 0, [])?, HeapLimit)?;
         }
-        let is_def = statement.kind == Kind::Def;
-        // A def's body is an expression, so it may apply no theorem.
-        let theorems = if is_def { 0 } else { statement.visible.theorems };
-        let visible = Counts { theorems, ..statement.visible };
         loop {
-            let Command { op, data, next } = command(file, *offset)?;
-            if op == op::REF {
-                self.reference(data)?;
-            } else if op & !1 == op::TERM {
-                ensure(data < visible.terms, Error::UnknownTerm)?;
-                let node = self.apply_term(data)?;
-                self.push_and_save_if(node, op & 1)?;
-            } else if op & !1 == op::THM {
-                ensure(data < visible.theorems, Error::UnknownTheorem)?;
-                let node = self.apply_theorem(data)?;
-                self.push_and_save_if(node, op & 1)?;
-            } else if op == op::END {
-                ensure(next == statement.end, Error::StatementLength)?;
-                return self.out_of_line(|machine| machine.finish(statement, signature));
-            } else {
-                let offset = *offset;
-                self.out_of_line(|machine| machine.rare_command(op, data, statement, offset))?;
+            match self.common_commands(known, &mut rest, statement)? {
+                (op::END, _) => break,
+                (op, data) => {
+                    self.rare_command(known, op, data, statement)?;
+                    sorry = sorry.or((op == op::SORRY).then_some(self.left));
+                }
             }
-            *offset = next;
         }
+        ensure(file.len() - rest.len() == statement.end, StatementLength)?;
+        self.finish(known, statement)?;
+        self.left = sorry.unwrap_or(0);
+        ensure(sorry.is_none(), Sorry)
     }
 
-    /// Runs `step` on a copy, so that the registers of the main loop need no address.
-    #[inline(always)]
-    fn out_of_line(
-        &mut self,
-        step: impl FnOnce(&mut Machine) -> Result<(), Error>,
-    ) -> Result<(), Error> {
-        let Machine { declarations, registers, .. } = *self;
-        let mut copy = Machine { declarations, memory: self.memory, registers };
-        step(&mut copy)?;
-        self.registers = copy.registers;
-        Ok(())
-    }
-
-    /// Ref: `S --> S, heap[i]`, or for a saved conversion `S, a =?= b --> S`.
-    #[inline(always)]
-    fn reference(&mut self, index: u32) -> Result<(), Error> {
-        ensure(index < self.registers.saved, Error::UnknownReference)?;
-        let node = self.memory.heap[index];
-        if node & SAVED_CONVERSION == 0 {
-            return self.push(node);
-        }
-        core::hint::cold_path();
-        self.out_of_line(|machine| machine.use_conversion(node - SAVED_CONVERSION))
-    }
-
-    /// Term: `S, e1, ..., en --> S, (t e1 ... en)`.
-    #[inline(always)]
-    fn apply_term(&mut self, number: u32) -> Result<Node, Error> {
-        let term = &self.declarations.terms[number];
-        let arity = term.signature.arity;
-        let base = self.pop_many(arity)?;
-        let Prover { store, stack, .. } = self.memory;
-        let slots = stack.slots(base);
-        if arity == 2 {
-            let (left, right) = (slots[FIRST_ARGUMENT], slots[FIRST_ARGUMENT + 1]);
-            ensure(fits(store.head(left), term.wanted[0]), Error::ArgumentType)?;
-            ensure(fits(store.head(right), term.wanted[1]), Error::ArgumentType)?;
-            let node =
-                store.allocate(term.head, store.variables(left) | store.variables(right), 2)?;
-            store.set_narrow_children(node, [left, right, 0]);
-            return Ok(node);
-        }
-        let node = store.allocate(term.head, 0, arity)?;
-        let mut variables = 0;
-        for index in 0..arity {
-            let child = slots[FIRST_ARGUMENT + index];
-            let wanted = self.declarations.binder(&term.signature, index).head();
-            ensure(fits(store.head(child), wanted), Error::ArgumentType)?;
-            variables |= store.variables(child);
-            store.set_child(node, index, child);
-        }
-        store.set_variables(node, variables);
-        Ok(node)
-    }
-
-    /// Thm: `S, |- h1, ..., |- hk, e1, ..., en, c --> S, |- c`.
-    #[inline(always)]
-    fn apply_theorem(&mut self, number: u32) -> Result<Node, Error> {
-        let theorem = &self.declarations.theorems[number];
-        let base = self.pop_many(theorem.hypotheses + theorem.arity + 1)? + theorem.hypotheses;
-        let Prover { store, stack, images, .. } = self.memory;
-        let mut slots = stack.slots(base);
-        if theorem.checks_arguments != 0 {
-            self.declarations.check_arguments(theorem, store, &slots, images)?;
-        }
-        ensure(self.declarations.matches(theorem, store, &mut slots), Error::TheoremMismatch)?;
-        store.proof(slots[FIRST_ARGUMENT + theorem.arity])
-    }
-
+    /// Runs Ref, Term and Thm, which are nearly all of a proof, and returns the first other command.
     #[inline(never)]
-    fn rare_command(
-        &mut self,
-        op: u8,
-        data: u32,
-        statement: &Statement,
-        offset: usize,
-    ) -> Result<(), Error> {
+    fn common_commands(&mut self, known: &Declarations, stream: &mut &[u8], within: &Statement) -> Result<(u8, u32)> {
+        let (mut rest, mut depth, mut saved) = (*stream, self.stack.len, self.heap.len);
+        // A def's body is an expression, so it may apply no theorem.
+        let (terms, theorems) = (within.terms, if within.kind == Kind::Def { 0 } else { within.theorems });
+        let other = loop {
+            self.left = rest.len();
+            let (op, data) = command(&mut rest)?;
+            let node;
+            if op == op::REF {
+                // `S --> S, heap[i]`
+                ensure(data < saved, UnknownReference)?;
+                node = self.heap[data];
+                if node & SAVED_CONVERSION != 0 {
+                    break (op, node - SAVED_CONVERSION);
+                }
+            } else {
+                if op & !1 == op::TERM {
+                    ensure(data < terms, UnknownTerm)?;
+                    node = self.apply_term(known, &known.terms[data], &mut depth)?;
+                } else if op & !1 == op::THM {
+                    ensure(data < theorems, UnknownTheorem)?;
+                    node = self.apply_theorem(known, &known.theorems[data], &mut depth)?;
+                } else {
+                    break (op, data);
+                }
+                ensure((saved as usize) < SLOTS, HeapLimit)?;
+                (self.heap[saved], saved) = (node, saved + u32::from(op & 1));
+            }
+            ensure((depth as usize) < SLOTS, StackLimit)?;
+            (self.stack[depth], depth) = (node, depth + 1);
+        };
+        (*stream, self.stack.len, self.heap.len) = (rest, depth, saved);
+        Ok(other)
+    }
+
+    /// `S, e1, ..., en --> S, (t e1 ... en)`
+    fn apply_term(&mut self, known: &Declarations, term: &Term, depth: &mut u32) -> Result<Node> {
+        let (Self { store, stack, .. }, arity) = (self, term.signature.arity);
+        *depth = depth.checked_sub(arity).ok_or(StackUnderflow)?;
+        let meet = |store: &Store, child, [mask, flip]: [u64; 2]| store.type_of(child) & mask ^ flip;
+        let children = [0, 1, 2].map(|index| stack.run(*depth)[index]);
+        let mut variables = (0..3).fold(0, |all, index| all | meet(store, children[index], term.demands[index]));
+        for index in NARROW..arity {
+            core::hint::cold_path();
+            variables |= meet(store, stack[*depth + index], demand(known.binder(&term.signature, index)));
+            *store.child(store.len, index) = stack[*depth + index];
+        }
+        let node = store.add(term.head, variables, arity, children)?;
+        ensure(variables <= VARIABLES, ArgumentType).map(|()| node)
+    }
+
+    /// `S, |- h1, ..., |- hk, e1, ..., en, c --> S, |- c`
+    fn apply_theorem(&mut self, known: &Declarations, theorem: &Signature, depth: &mut u32) -> Result<Node> {
+        *depth = depth.checked_sub(theorem.hypotheses + theorem.arity + 1).ok_or(StackUnderflow)?;
+        let base = *depth + theorem.hypotheses;
+        if theorem.to_check != 0 {
+            self.check_arguments(known, theorem, base)?;
+        }
+        let proof = self.store.add(PROOF, 0, 1, [self.stack[base + theorem.arity]])?;
+        ensure(known.matches(theorem, &mut self.store, &mut self.stack, base), TheoremMismatch).map(|()| proof)
+    }
+
+    fn rare_command(&mut self, known: &Declarations, op: u8, data: u32, within: &Statement) -> Result {
         match op {
             // `S --> S, x`, and x is saved.
             op::DUMMY => {
-                ensure(data < statement.visible.sorts, Error::UnknownSort)?;
-                let bound = &mut self.registers.bound_variables;
-                let binder = Binder::new(data | head::BOUND, 1 << (*bound % 64));
-                self.declarations.check_binder(binder, statement.visible.sorts, bound)?;
-                ensure(!self.declarations.has(data, modifier::FREE), Error::DummyOfFreeSort)?;
-                let dummy = self.memory.store.variable(binder)?;
-                self.push_and_save_if(dummy, 1)
+                ensure(data < within.sorts, UnknownSort)?;
+                let binder = type_of(BOUND | data << 1, 1 << (self.bound_variables % 64));
+                known.check_binder(binder, within.sorts, &mut self.bound_variables)?;
+                ensure(!known.has(data, FREE), DummyOfFreeSort)?;
+                let dummy = self.store.add(head_of(binder), binder, 0, [])?;
+                self.save(dummy).and(self.push(dummy))
             }
             // `S, x --> S, x`, and x is saved.
-            op::SAVE => {
-                let node = self.pop()?;
-                ensure(self.head(node) != head::OBLIGATION, Error::SavedObligation)?;
-                let is_conversion = self.head(node) == head::CONVERSION;
-                self.save(if is_conversion { node + SAVED_CONVERSION } else { node })?;
-                self.push(node)
-            }
-            _ if statement.kind == Kind::Def => Err(Error::ProofCommand),
+            op::SAVE => self.pop().and_then(|node| self.save(node).and(self.push(node))),
+            _ if within.kind == Kind::Def => Err(ProofCommand),
             // `S, e --> S`, and |- e is assumed and saved.
             op::HYP => {
-                let hypothesis = self.pop_formula()?;
-                let proof = self.memory.store.proof(hypothesis)?;
-                let count = &mut self.registers.hypotheses;
-                self.memory.hypotheses.push(count, proof, Error::HypothesisLimit)?;
-                self.save(proof)
+                let hypothesis = self.pop_expression()?;
+                ensure(known.has(sort_of(self.store.head(hypothesis)), PROVABLE), NotProvable)?;
+                let proof = self.store.add(PROOF, 0, 1, [hypothesis])?;
+                self.hypotheses.push(proof, HypothesisLimit).and(self.save(proof))
             }
-            // `S, e --> S, |- e`, or `S, a =?= b --> S`.
-            op::SORRY => {
-                if self.registers.sorry == 0 {
-                    self.registers.sorry = offset;
-                }
-                let node = self.pop()?;
-                if self.head(node) == head::OBLIGATION {
-                    return Ok(());
-                }
-                ensure(self.head(node) & head::NOT_EXPRESSION == 0, Error::ExpectedExpression)?;
-                let proof = self.memory.store.proof(node)?;
-                self.push(proof)
+            // `S, a =?= b --> S`, or else `S, e --> S, |- e`.
+            op::SORRY if self.store.head(self.stack[self.stack.len.wrapping_sub(1)]) == OBLIGATION => {
+                self.pop().map(drop)
             }
-            _ => self.conversion_command(op),
+            op::SORRY => self.pop_expression().and_then(|claim| self.push_new(PROOF, claim, 0)),
+            _ => self.conversion_command(known, op, data),
         }
     }
 
     /// Checks that the one entry left is the declared statement.
+    fn finish(&mut self, known: &Declarations, statement: &Statement) -> Result {
+        let signature = known.signature(statement);
+        ensure(self.stack.len == 1, StackLeftOver)?;
+        let result = match statement.kind {
+            Kind::Theorem => self.pop_sides(PROOF, ExpectedProof)?.0,
+            _ => self.pop_expression()?,
+        };
+        let (head, base) = (self.store.head(result), self.hypotheses.len);
+        ensure(statement.kind == Kind::Def || known.has(sort_of(head), PROVABLE), NotProvable)?;
+        (0..base).for_each(|index| self.stack[index] = self.hypotheses[index]);
+        (0..signature.arity).for_each(|index| self.stack[base + index] = self.heap[index]);
+        ensure(base == signature.hypotheses && self.matches(known, signature, base, result), StatementMismatch)?;
+        if statement.kind == Kind::Def {
+            let return_type = known.terms[statement.terms].return_type;
+            ensure(known.dummies_are_fresh(signature, &self.store, &self.stack, base), DummyNotFresh)?;
+            ensure(fits(head, head_of(return_type)), DefSort)?;
+            self.keep_free_variables(known);
+            ensure(self.store.type_of(result) & VARIABLES & !return_type == 0, FreeVariable)?;
+        }
+        Ok(())
+    }
+
+    /// Whether `formula`, after the arguments that are on the stack from `base`, matches the pattern.
     #[inline(never)]
-    fn finish(&mut self, statement: &Statement, signature: &Signature) -> Result<(), Error> {
-        ensure(self.registers.depth == 1, Error::StackLeftOver)?;
-        if statement.kind == Kind::Theorem {
-            let proved = self.pop_proof()?;
-            self.push(proved)?;
-        }
-        let is_def = statement.kind == Kind::Def;
-        let result = if is_def { self.pop_expression()? } else { self.pop_formula()? };
-        let count = self.registers.hypotheses;
-        ensure(count == signature.hypotheses, Error::StatementMismatch)?;
-        let Prover { store, stack, heap, hypotheses, images } = self.memory;
-        let mut slots = stack.slots(0);
-        for index in 0..count {
-            slots[FIRST_ARGUMENT - count + index] = hypotheses[index];
-        }
-        for index in 0..signature.arity {
-            slots[FIRST_ARGUMENT + index] = heap[index];
-        }
-        slots[FIRST_ARGUMENT + signature.arity] = result;
-        ensure(self.declarations.matches(signature, store, &mut slots), Error::StatementMismatch)?;
-        if is_def {
-            let fresh = self.declarations.dummies_are_fresh(signature, store, &slots);
-            ensure(fresh, Error::DummyNotFresh)?;
-            let declared = Binder(self.declarations.terms[statement.visible.terms].return_type);
-            ensure(fits(store.head(result), declared.head()), Error::DefSort)?;
-            self.declarations.keep_free_variables(store, images);
-            ensure(store.variables(result) & !declared.dependencies() == 0, Error::FreeVariable)?;
-        }
-        Ok(())
+    pub(crate) fn matches(&mut self, known: &Declarations, pattern: &Signature, base: u32, formula: Node) -> bool {
+        self.stack[base + pattern.arity] = formula;
+        known.matches(pattern, &mut self.store, &mut self.stack, base)
     }
 
-    pub fn head(&self, node: Node) -> u32 {
-        self.memory.store.head(node)
+    #[inline(never)]
+    fn push(&mut self, node: Node) -> Result {
+        ensure((self.stack.push(node, StackLimit)? as usize) < SLOTS, StackLimit)
     }
 
-    #[inline(always)]
-    pub fn push(&mut self, node: Node) -> Result<(), Error> {
-        ensure((self.registers.depth as usize) < SLOTS, Error::StackLimit)?;
-        *self.memory.stack.entry(self.registers.depth) = node;
-        self.registers.depth += 1;
-        Ok(())
+    /// Pushes a proof of `left`, or an equation.
+    #[inline(never)]
+    pub(crate) fn push_new(&mut self, head: Head, left: Node, right: Node) -> Result {
+        self.store.add(head, 0, 2, [left, right]).and_then(|node| self.push(node))
     }
 
-    #[inline(always)]
-    pub fn save(&mut self, node: Node) -> Result<(), Error> {
-        self.memory.heap.push(&mut self.registers.saved, node, Error::HeapLimit).map(drop)
+    #[inline(never)]
+    pub(crate) fn save(&mut self, node: Node) -> Result {
+        ensure(self.store.head(node) != OBLIGATION, SavedObligation)?;
+        let mark = if self.store.head(node) == CONVERSION { SAVED_CONVERSION } else { 0 };
+        self.heap.push(node | mark, HeapLimit).map(drop)
     }
 
-    /// `save` is 0 or 1. Taking the entry back costs less than a branch.
-    #[inline(always)]
-    fn push_and_save_if(&mut self, node: Node, save: u8) -> Result<(), Error> {
-        self.save(node)?;
-        self.registers.saved -= 1 - u32::from(save);
-        self.push(node)
+    pub(crate) fn pop(&mut self) -> Result<Node> {
+        self.stack.pop().ok_or(StackUnderflow)
     }
 
-    /// Pops `count` entries, and returns the index of the deepest.
-    #[inline(always)]
-    fn pop_many(&mut self, count: u32) -> Result<u32, Error> {
-        ensure(count <= self.registers.depth, Error::StackUnderflow)?;
-        self.registers.depth -= count;
-        Ok(self.registers.depth)
-    }
-
-    pub fn pop(&mut self) -> Result<Node, Error> {
-        let index = self.pop_many(1)?;
-        Ok(*self.memory.stack.entry(index))
-    }
-
-    pub fn pop_expression(&mut self) -> Result<Node, Error> {
+    #[inline(never)]
+    pub(crate) fn pop_expression(&mut self) -> Result<Node> {
         let node = self.pop()?;
-        ensure(self.head(node) & head::NOT_EXPRESSION == 0, Error::ExpectedExpression)?;
-        Ok(node)
+        ensure(self.store.head(node) & NOT_EXPRESSION == 0, ExpectedExpression).map(|()| node)
     }
 
-    fn pop_formula(&mut self) -> Result<Node, Error> {
-        let node = self.pop_expression()?;
-        let sort = self.head(node) & head::SORT;
-        ensure(self.declarations.has(sort, modifier::PROVABLE), Error::NotProvable)?;
-        Ok(node)
-    }
-
-    /// Pops `|- e` and returns `e`.
-    pub fn pop_proof(&mut self) -> Result<Node, Error> {
+    /// Pops a node with this head. Returns what it proves, or the two sides of its equation.
+    #[inline(never)]
+    pub(crate) fn pop_sides(&mut self, head: Head, otherwise: Error) -> Result<(Node, Node)> {
         let node = self.pop()?;
-        ensure(self.head(node) == head::PROOF, Error::ExpectedProof)?;
-        Ok(self.memory.store.child(node, 0))
+        ensure(self.store.head(node) == head, otherwise)?;
+        Ok((*self.store.child(node, 0), *self.store.child(node, 1)))
     }
 }

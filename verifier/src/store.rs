@@ -1,140 +1,75 @@
-//! The nodes of one declaration: expressions, proofs and conversions.
-//!
-//! A node is a run of words: its head, two words for the set of bound variables that may occur in
-//! it, and then its children. Nodes are equal only if they are the same node.
+//! The nodes of one declaration: expressions, proofs and conversions. Nodes are equal only if they are the same node.
 
-use crate::error::{Error, ensure};
-use crate::limits::STORE;
+use crate::*;
 
-/// The index of a node's first word.
+/// The index of a node in its store. There it has a `Head`, a `Type` in two words, and then its children.
 pub type Node = u32;
-
-/// What a node is. For a variable this is its type, as in the top byte of a binder.
-pub mod head {
-    pub const SORT: u32 = 0x7F;
-    pub const BOUND: u32 = 0x80;
-    pub const NOT_EXPRESSION: u32 = 0x100;
-    /// An application of the term whose number is in the bits from `TERM_SHIFT` up.
-    pub const APPLICATION: u32 = 0x200;
-    /// An application with more than `NARROW` children.
-    pub const WIDE: u32 = 0x400;
-    pub const TERM_SHIFT: u32 = 11;
-
-    /// `|- e`
-    pub const PROOF: u32 = NOT_EXPRESSION;
-    /// `a =?= b`, which is yet to be proved
-    pub const OBLIGATION: u32 = NOT_EXPRESSION + 1;
-    /// `a = b`
-    pub const CONVERSION: u32 = NOT_EXPRESSION + 2;
-}
-
+pub const NODE_HEADER: u32 = 3;
 /// Up to this many children are handled without a loop.
 pub const NARROW: u32 = 3;
-/// The words of a node before its children.
-pub const HEADER: u32 = 3;
 
-/// An argument's type in the format's encoding: bound flag, sort, and a bit for each dependency.
-/// A bound variable depends on itself.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub struct Binder(pub u64);
+/// A binder as the format has it. From the top: whether it is bound, seven bits of sort, a bit that here marks what is
+/// not an expression, and one for each bound variable that may occur. A bound variable occurs in itself.
+pub type Type = u64;
+pub const VARIABLES: Type = (1 << BOUND_VARIABLES) - 1;
 
-impl Binder {
-    pub fn new(head: u32, dependencies: u64) -> Self {
-        Self(u64::from(head) << 56 | dependencies)
-    }
+/// What a node is: the top nine bits of its type, and above them the number of its term if it is an application.
+pub type Head = u32;
+pub const NOT_EXPRESSION: Head = 1;
+pub const BOUND: Head = 1 << 8;
+pub const APPLICATION: Head = 1 << 9;
+/// An application with more than `NARROW` children.
+pub const WIDE: Head = 1 << 10;
+pub const TERM_SHIFT: u32 = 11;
+/// The heads of `|- e`, of `a =?= b` (which is yet to be proved), and of `a = b`.
+pub const PROOF: Head = NOT_EXPRESSION;
+pub const OBLIGATION: Head = 2 | NOT_EXPRESSION;
+pub const CONVERSION: Head = 4 | NOT_EXPRESSION;
 
-    pub fn head(self) -> u32 {
-        (self.0 >> 56) as u32
-    }
+pub fn head_of(binder: Type) -> Head {
+    (binder >> BOUND_VARIABLES) as Head
+}
 
-    pub fn sort(self) -> u32 {
-        self.head() & head::SORT
-    }
+pub fn type_of(head: Head, variables: u64) -> Type {
+    u64::from(head) << BOUND_VARIABLES | variables
+}
 
-    pub fn is_bound(self) -> bool {
-        self.head() & head::BOUND != 0
-    }
-
-    pub fn dependencies(self) -> u64 {
-        self.0 & (u64::MAX >> 8)
-    }
+pub fn sort_of(head: Head) -> u32 {
+    head >> 1 & 0x7F
 }
 
 /// Whether a node with this head is an expression that can stand for a variable with head `wanted`.
-#[inline(always)]
-pub fn fits(head: u32, wanted: u32) -> bool {
-    (head ^ wanted) & (wanted | head::SORT | head::NOT_EXPRESSION) == 0
+pub fn fits(head: Head, wanted: Head) -> bool {
+    (head ^ wanted) & (wanted | 0xFF) == 0
 }
 
-#[derive(Clone, Copy)]
-#[cfg_attr(feature = "pod", derive(bytemuck::Pod, bytemuck::Zeroable))]
-#[repr(C)]
-pub struct Store {
-    pub length: u32,
-    /// Padded, so that one mask covers a header and `NARROW` children.
-    words: [u32; STORE + 7],
-}
+pub type Store = List<u32, { STORE + SLACK }>;
 
 impl Store {
-    /// Makes a node and leaves its children for the caller to set.
-    #[inline(always)]
-    pub fn allocate(&mut self, head: u32, variables: u64, children: u32) -> Result<Node, Error> {
-        let node = self.length;
-        ensure(node as usize + ((HEADER + children) as usize) < STORE, Error::StoreLimit)?;
-        self.length = node + HEADER + children;
-        self.words[node as usize % STORE] = head;
-        self.set_variables(node, variables);
+    /// Makes a node with room for `arity` children, of which the first few are given.
+    pub fn add<const N: usize>(&mut self, head: Head, variables: u64, arity: u32, children: [Node; N]) -> Result<Node> {
+        let node = self.len;
+        ensure(node as usize + arity as usize + (NODE_HEADER as usize) < STORE, StoreLimit)?;
+        self.len = node + NODE_HEADER + arity;
+        self[node] = head;
+        self.set_type(node, type_of(head, variables));
+        (0..N).for_each(|index| self.run_mut(node)[NODE_HEADER as usize + index] = children[index]);
         Ok(node)
     }
 
-    pub fn variable(&mut self, binder: Binder) -> Result<Node, Error> {
-        self.allocate(binder.head(), binder.dependencies(), 0)
+    pub fn head(&self, node: Node) -> Head {
+        self[node]
     }
 
-    #[inline(always)]
-    pub fn proof(&mut self, proved: Node) -> Result<Node, Error> {
-        let node = self.allocate(head::PROOF, 0, 1)?;
-        self.set_child(node, 0, proved);
-        Ok(node)
+    pub fn type_of(&self, node: Node) -> Type {
+        u64::from(self.run(node)[1]) | u64::from(self.run(node)[2]) << 32
     }
 
-    #[inline(always)]
-    pub fn head(&self, node: Node) -> u32 {
-        self.words[node as usize % STORE]
+    pub fn set_type(&mut self, node: Node, to: Type) {
+        (self.run_mut(node)[1], self.run_mut(node)[2]) = (to as u32, (to >> 32) as u32);
     }
 
-    #[inline(always)]
-    pub fn variables(&self, node: Node) -> u64 {
-        let at = node as usize % STORE;
-        u64::from(self.words[at + 1]) | u64::from(self.words[at + 2]) << 32
-    }
-
-    #[inline(always)]
-    pub fn set_variables(&mut self, node: Node, variables: u64) {
-        let at = node as usize % STORE;
-        (self.words[at + 1], self.words[at + 2]) = (variables as u32, (variables >> 32) as u32);
-    }
-
-    #[inline(always)]
-    pub fn child(&self, node: Node, index: u32) -> Node {
-        self.words[(node + index) as usize % STORE + HEADER as usize]
-    }
-
-    #[inline(always)]
-    pub fn set_child(&mut self, node: Node, index: u32, child: Node) {
-        self.words[(node + index) as usize % STORE + HEADER as usize] = child;
-    }
-
-    /// The first `NARROW` children; those that the node lacks are arbitrary.
-    #[inline(always)]
-    pub fn narrow_children(&self, node: Node) -> [Node; 3] {
-        let at = node as usize % STORE + HEADER as usize;
-        [self.words[at], self.words[at + 1], self.words[at + 2]]
-    }
-
-    #[inline(always)]
-    pub fn set_narrow_children(&mut self, node: Node, children: [Node; 3]) {
-        let at = node as usize % STORE + HEADER as usize;
-        [self.words[at], self.words[at + 1], self.words[at + 2]] = children;
+    pub fn child(&mut self, node: Node, index: u32) -> &mut Node {
+        &mut self.run_mut(node + index)[NODE_HEADER as usize]
     }
 }

@@ -18,8 +18,16 @@ const TARGET: &str = "x86_64-unknown-linux-gnu";
 const ARENA_VARIABLE: &str = "MM0_ARENA_MIB";
 
 /// These keep out the relocations, indirect jumps and vector instructions that the checks refuse.
-const CODEGEN_FLAGS: [&str; 4] =
-    ["-Crelocation-model=static", "-Cjump-tables=no", "-Cno-vectorize-loops", "-Cno-vectorize-slp"];
+const CODEGEN_FLAGS: [&str; 6] = [
+    "-Crelocation-model=static",
+    "-Cjump-tables=no",
+    "-Cno-vectorize-loops",
+    "-Cno-vectorize-slp",
+    // Otherwise a struct of 16 bytes is copied through a vector register.
+    "-Cllvm-args=-force-attribute=noimplicitfloat",
+    // The loops are short, so unrolling only adds code to prove.
+    "-Cllvm-args=-unroll-runtime=false",
+];
 
 /// Prefixes of the variables that would change the code, or the folder that it is built in.
 const IGNORED_VARIABLES: [&str; 5] = [

@@ -1,124 +1,74 @@
 //! Parses a formula into a tree, by operator precedence and without recursion.
 //!
-//! The rules in `notation` leave each token one role in each place, so the parse found is the only
-//! one that the grammar has.
+//! The rules for notation leave each token one role in each place, so the reading found is the only one.
 
-use super::Parser;
-use super::notation::{MAX_LEVEL, Part, WHOLE_FORMULA, role};
-use crate::error::{Error, ensure};
-use crate::store::{Node, fits};
+use super::*;
 
-/// A notation that is being read: the node that it fills, and its next part.
+/// A notation that is being read: the node that it fills, its current part, and the parentheses open in that part.
 #[derive(Clone, Copy)]
-#[cfg_attr(feature = "pod", derive(bytemuck::Pod, bytemuck::Zeroable))]
-#[repr(C)]
 pub struct Frame {
     node: Node,
     part: u32,
+    parentheses: u32,
 }
 
-impl Parser<'_> {
+impl Spec {
     /// Reads from an opening `$` to the closing one.
     #[inline(never)]
-    pub fn formula(&mut self) -> Result<Node, Error> {
-        self.require(b'$', Error::ExpectedMath)?;
-        let mut offset = self.spec.offset;
-        let result = self.expression(&mut offset);
-        self.spec.offset = offset;
-        result
-    }
-
-    #[inline(always)]
-    fn expression(&mut self, offset: &mut u32) -> Result<Node, Error> {
-        let (mut frame, mut depth) = (Frame { node: 0, part: WHOLE_FORMULA }, 0);
-        // Each round takes one token, after closing the notations that end before it.
-        let (mut operand, mut level) = (0, 0);
+    pub(super) fn formula(&mut self, known: &Declarations) -> Result<Node> {
+        self.require(token::DOLLAR, ExpectedMath)?;
+        // Part zero is an operand of the lowest level.
+        let mut frame = Frame { node: 0, part: 0, parentheses: 0 };
         loop {
-            let token = self.token(offset)?;
-            let symbol = self.spec.symbols.table[token];
-            let mut part = self.spec.parts[frame.part];
-            let mut is_infix = false;
-            while operand != 0 {
-                if symbol.infix != 0 && symbol.level > part.level {
-                    self.open(symbol.infix, &mut frame, &mut depth)
-                        .map_err(|e| self.blame(*offset, e))?;
-                    (part, is_infix) = (self.spec.parts[frame.part], true);
+            let (part, mut operand, mut level) = (self.parts[frame.part], frame.node, MAX_LEVEL);
+            if part.role == OPERAND {
+                while self.eat(token::OPEN) {
+                    frame.parentheses += 1;
                 }
-                self.fill(&mut frame, &part, operand, level).map_err(|e| self.blame(*offset, e))?;
-                (operand, level) = self.advance(&mut frame, &mut depth);
-                part = self.spec.parts[frame.part];
-            }
-            if is_infix {
+                let token = self.take();
+                let Symbol { atom, application, prefix, .. } = self.symbols.table[token];
+                ensure(prefix == 0 || atom | application == 0, AmbiguousToken)?;
+                if atom == 0 {
+                    ensure(prefix | application != 0, ExpectedOperand)?;
+                    frame = self.open(prefix | application, frame)?;
+                    continue;
+                }
+                operand = atom;
+            } else if part.role == CONSTANT {
+                self.require(part.value, ExpectedToken)?;
+                frame.part += 1;
                 continue;
-            }
-            if part.role == role::CONSTANT {
-                if token != part.value {
-                    return Err(self.blame(*offset, Error::ExpectedToken));
-                }
-                if depth == 0 {
-                    return Ok(frame.node);
-                }
-                (operand, level) = self.advance(&mut frame, &mut depth);
-            } else if symbol.prefix == 0 && symbol.atom != 0 {
-                (operand, level) = (symbol.atom, MAX_LEVEL);
             } else {
-                let notation = symbol.prefix | symbol.application;
-                if symbol.prefix != 0 && symbol.atom | symbol.application != 0 {
-                    return Err(self.blame(*offset, Error::AmbiguousToken));
-                }
-                if notation == 0 {
-                    return Err(self.blame(*offset, Error::ExpectedOperand));
-                }
-                self.open(notation, &mut frame, &mut depth).map_err(|e| self.blame(*offset, e))?;
-                frame.part -= 1;
-                (operand, level) = self.advance(&mut frame, &mut depth);
+                self.frames.len -= 1;
+                (frame, level) = (self.frames[self.frames.len], part.level);
             }
+            while frame.parentheses != 0 && self.eat(token::CLOSE) {
+                (frame.parentheses, level) = (frame.parentheses - 1, MAX_LEVEL);
+            }
+            let lowest = if frame.parentheses == 0 { self.parts[frame.part].level } else { 0 };
+            if lowest < MAX_LEVEL {
+                let next = &self.symbols.table[self.peek()];
+                if next.infix != 0 && next.level > lowest {
+                    (frame, _) = (self.open(next.infix, frame)?, self.take());
+                } else if frame.parentheses != 0 || frame.part == 0 {
+                    return ensure(self.take() == token::DOLLAR && frame.parentheses == 0, ExpectedToken)
+                        .map(|()| operand);
+                }
+            }
+            let part = self.parts[frame.part];
+            ensure(level >= part.level, Precedence)?;
+            if !fits(self.store.head(operand), part.head) {
+                operand = self.coerce(known, operand, part.head)?;
+            }
+            *self.store.child(frame.node, part.value) = operand;
+            frame.part += 1;
         }
     }
 
-    fn blame(&mut self, offset: u32, error: Error) -> Error {
-        self.spec.mark = offset - 1;
-        error
-    }
-
-    #[inline(always)]
-    fn open(&mut self, notation: u32, frame: &mut Frame, depth: &mut u32) -> Result<(), Error> {
-        self.spec.frames.push(depth, *frame, Error::NestingLimit)?;
-        let Part { value: arity, head, .. } = self.spec.parts[notation];
-        *frame = Frame { node: self.spec.store.allocate(head, 0, arity)?, part: notation + 1 };
-        Ok(())
-    }
-
-    /// Moves to the next part. If that ends the notation, returns its node and level.
-    #[inline(always)]
-    fn advance(&mut self, frame: &mut Frame, depth: &mut u32) -> (Node, u32) {
-        frame.part += 1;
-        let (node, part) = (frame.node, self.spec.parts[frame.part]);
-        if part.role != role::END {
-            return (0, 0);
-        }
-        *depth -= 1;
-        *frame = self.spec.frames[*depth];
-        (node, part.level)
-    }
-
-    #[inline(always)]
-    fn fill(
-        &mut self,
-        frame: &mut Frame,
-        part: &Part,
-        mut operand: Node,
-        level: u32,
-    ) -> Result<(), Error> {
-        ensure(level >= part.level, Error::Precedence)?;
-        if part.role == role::GROUPED {
-            frame.node = operand;
-            return Ok(());
-        }
-        if !fits(self.spec.store.head(operand), part.head) {
-            operand = self.coerce(operand, part.head)?;
-        }
-        self.spec.store.set_child(frame.node, part.value, operand);
-        Ok(())
+    /// Each frame takes a token, so the frames have room.
+    fn open(&mut self, notation: u32, outer: Frame) -> Result<Frame> {
+        let (Part { head, value: arity, .. }, depth) = (self.parts[notation], self.frames.len);
+        (self.frames[depth], self.frames.len) = (outer, depth + 1);
+        Ok(Frame { node: self.store.add(head, 0, arity, [])?, part: notation + 1, parentheses: 0 })
     }
 }

@@ -1,185 +1,97 @@
-//! Splits the spec into names, numbers and symbols, and formulas into tokens.
-//!
-//! Comments and names are scanned eight bytes at a time. Past its end, the text reads as zeros.
+//! Splits one statement at a time into tokens, formulas included.
 
-use super::Parser;
-use super::symbols::symbol;
-use crate::error::{Error, ensure};
+use super::*;
 
-/// What a byte is. The delimiter flags start out unset.
-pub mod class {
-    pub const SPACE: u8 = 1;
-    pub const ILLEGAL: u8 = 2;
-    /// A letter, digit or underscore.
-    pub const NAME: u8 = 4;
-    /// A token ends after a left delimiter, and before a right one.
-    pub const LEFT: u8 = 8;
-    pub const RIGHT: u8 = 16;
-    /// Some notation's token goes on after this byte, or before it; so it cannot be a delimiter.
-    pub const NOT_LEFT: u8 = LEFT << 2;
-    pub const NOT_RIGHT: u8 = RIGHT << 2;
+/// A token starts at a byte if its `before` and the previous byte's `after` add up to two or more.
+#[derive(Clone, Copy)]
+pub struct Class {
+    /// `BLANK`, `PLAIN`, `SPLITS` for a right delimiter, or `STOPS` if the byte needs a closer look.
+    pub before: u8,
+    /// One for a blank or a left delimiter.
+    pub after: u8,
+    /// One if a notation's token has bytes before this one, or after it. It may then not be a delimiter on that side.
+    pub joined_before: u8,
+    pub joined_after: u8,
 }
+numbered! { u8 = 0; BLANK PLAIN SPLITS STOPS }
 
-pub const fn initial_class(byte: u8) -> u8 {
-    match byte {
-        b' ' | b'\n' => class::SPACE | class::RIGHT,
-        b'$' => class::LEFT | class::RIGHT,
-        b'_' | b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' => class::NAME,
-        b'!'..=b'~' => 0,
-        _ => class::ILLEGAL | class::RIGHT,
-    }
-}
-
-const ONES: u64 = u64::MAX / 0xFF;
-const HIGH_BITS: u64 = ONES << 7;
-
-/// The eight bytes at `offset`.
-#[inline(always)]
-pub fn word(text: &[u8], offset: u32) -> u64 {
-    match text.get(offset as usize..offset as usize + 8).and_then(<[u8]>::first_chunk) {
-        Some(&bytes) => u64::from_le_bytes(bytes),
-        None => last_word(text, offset),
-    }
-}
-
-#[cold]
-#[inline(never)]
-fn last_word(text: &[u8], offset: u32) -> u64 {
-    text.iter().skip(offset as usize).rev().fold(0, |word, &byte| word << 8 | u64::from(byte))
-}
-
-/// Sets the high bit of each byte from `low` to `high`, up to the first byte that is not ASCII.
-#[inline(always)]
-fn in_range(word: u64, low: u8, high: u8) -> u64 {
-    word.wrapping_add(ONES * u64::from(0x80 - low))
-        & !word.wrapping_add(ONES * u64::from(0x7F - high))
-}
-
-/// How many of the first bytes are letters or digits.
-#[inline(always)]
-fn alphanumerics(word: u64) -> u32 {
-    let good = in_range(word | ONES * 0x20, b'a', b'z') | in_range(word, b'0', b'9');
-    ((!good | word) & HIGH_BITS).trailing_zeros() / 8
-}
-
-fn illegal(byte: u8) -> Error {
-    match byte {
-        b'\r' => Error::CarriageReturn,
-        b'\t' => Error::Tab,
-        _ => Error::IllegalCharacter,
-    }
-}
-
-impl Parser<'_> {
-    #[inline(always)]
-    pub fn byte(&self, offset: u32) -> u8 {
-        self.text.get(offset as usize).copied().unwrap_or(0)
-    }
-
-    #[inline(always)]
-    pub fn class(&self, offset: u32) -> u8 {
-        self.spec.classes[self.byte(offset).into()]
-    }
-
-    fn is_end(&self, offset: u32) -> bool {
-        offset as usize >= self.text.len()
-    }
-
-    /// Skips spaces and comments, marks the next byte and returns it, or zero at the end.
+impl Spec {
     #[inline(never)]
-    pub fn peek(&mut self) -> Result<u8, Error> {
-        let mut offset = self.spec.offset;
+    pub(super) fn start(&mut self, text: &[u8]) -> Result {
+        ensure(text.len() <= i32::MAX as usize, StatementLimit)?;
+        ensure(!matches!(text, [0xEF, 0xBB, 0xBF, ..]), ByteOrderMark)?;
+        ensure(!matches!(text, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, 1..=255, ..] | [1..=255, 0, ..]), Utf16)?;
+        for byte in 0..256 {
+            let (before, after) = match (byte as u8, byte as u8 as char) {
+                (_, ' ' | '\n') => (BLANK, 1),
+                (..=b' ' | b'$' | 0x7F.., _) => (STOPS, 1),
+                _ => (PLAIN, 0),
+            };
+            (self.classes[1][byte].before, self.classes[1][byte].after) = (before, after);
+            (self.classes[0][byte].before, self.classes[0][byte].after) = match byte as u8 {
+                b'-' | b';' => (STOPS, 1),
+                other if other.is_ascii_punctuation() && other != b'_' => (before.max(SPLITS), 1),
+                _ => (before, after),
+            };
+        }
+        (self.floor, self.parts.len) = (1, 1);
+        self.symbols.bucket_mask = u32::MAX >> (text.len() as u32 / 128 | 1023).leading_zeros();
+        token::RESERVED.split(|&byte| byte == b' ').try_for_each(|word| self.symbols.intern(word).map(drop))
+    }
+
+    /// Reads the tokens up to the next semicolon outside a formula, or else up to `token::END`.
+    #[inline(never)]
+    pub(super) fn scan(&mut self, text: &[u8]) -> Result {
+        let (mut offset, mut count, mut named, mut in_math) = (self.offset as usize, 0, 0, false);
         loop {
-            let byte = self.byte(offset);
-            if byte == b' ' || byte == b'\n' {
-                offset += 1;
-            } else if byte == b'-' && self.byte(offset + 1) == b'-' {
-                offset = self.end_of_comment(offset);
-            } else {
-                (self.spec.offset, self.spec.mark) = (offset, offset);
-                let is_legal = self.class(offset) & class::ILLEGAL == 0 || self.is_end(offset);
-                return if is_legal { Ok(byte) } else { Err(illegal(byte)) };
+            // Every byte takes the same few steps, as branches would be mispredicted.
+            let (classes, mut after) = (&self.classes[usize::from(in_math)], 1);
+            while let Some(class) = text.get(offset).map(|&byte| &classes[byte.into()])
+                && class.before != STOPS
+            {
+                self.starts[count] = offset as u32;
+                (count, after, offset) =
+                    (count + (after + u32::from(class.before)) / 2, class.after.into(), offset + 1);
             }
-        }
-    }
-
-    /// A carriage return ends a comment too, and so is refused: an editor may show the rest of the
-    /// comment as a new line.
-    fn end_of_comment(&self, mut offset: u32) -> u32 {
-        while !self.is_end(offset) {
-            let word = word(self.text, offset);
-            let controls = word.wrapping_sub(ONES * 0x0E) & !word & HIGH_BITS;
-            if controls == 0 {
-                offset += 8;
-                continue;
+            (self.starts[count], self.at) = (offset as u32, count + 1);
+            ensure((count as usize) < SLOTS - 1, StatementLimit)?;
+            let last = match from(text, offset) {
+                [b'$', ..] => {
+                    (count, offset, in_math) = (count + 1, offset + 1, !in_math);
+                    continue;
+                }
+                [] if in_math => {
+                    self.at = 0;
+                    return Err(UnclosedMath);
+                }
+                [] => Some(token::END),
+                [b';', ..] => Some(token::SEMICOLON),
+                [b'-', b'-', ..] => None,
+                [b'\r', ..] => return Err(CarriageReturn),
+                [b'\t', ..] => return Err(Tab),
+                _ => return Err(IllegalCharacter),
+            };
+            for index in named..count {
+                self.tokens[index] =
+                    self.symbols.of(text, self.starts[index] as usize, self.starts[index + 1] as usize)?;
             }
-            offset += controls.trailing_zeros() / 8;
-            if matches!(self.byte(offset), b'\n' | b'\r') {
-                break;
+            if let Some(last) = last {
+                (self.tokens[count], self.offset, self.at) = (last, offset as u32 + 1, 0);
+                return Ok(());
             }
-            offset += 1;
+            (named, offset) = (count, end_of_comment(text, offset));
         }
-        offset.min(self.text.len() as u32)
     }
+}
 
-    /// Takes `byte` if it is next.
-    #[inline(always)]
-    pub fn eat(&mut self, byte: u8) -> Result<bool, Error> {
-        let found = self.peek()? == byte;
-        self.spec.offset += u32::from(found);
-        Ok(found)
-    }
-
-    #[inline(never)]
-    pub fn require(&mut self, byte: u8, error: Error) -> Result<(), Error> {
-        ensure(self.eat(byte)?, error)
-    }
-
-    /// Takes a name or `_` if one is next, or returns zero.
-    #[inline(never)]
-    pub fn optional_name(&mut self) -> Result<u32, Error> {
-        let first = self.peek()?;
-        if !first.is_ascii_alphabetic() && first != b'_' {
-            return Ok(0);
+/// A carriage return ends a comment too, and so is refused: an editor may show what follows it as a new line.
+fn end_of_comment(text: &[u8], mut offset: usize) -> usize {
+    let has_control = |word: u64| word.wrapping_sub(0x0E0E_0E0E_0E0E_0E0E) & !word & 0x8080_8080_8080_8080 != 0;
+    loop {
+        match text.get(offset..offset + 8).and_then(<[u8]>::first_chunk) {
+            Some(&word) if !has_control(u64::from_le_bytes(word)) => offset += 8,
+            _ if matches!(text.get(offset), None | Some(b'\n' | b'\r')) => return offset,
+            _ => offset += 1,
         }
-        let start = self.spec.offset;
-        let mut end = start;
-        while self.class(end) & class::NAME != 0 {
-            end += 1 + alphanumerics(word(self.text, end + 1));
-        }
-        self.spec.offset = end;
-        self.spec.symbols.intern(self.text, start, end)
-    }
-
-    #[inline(never)]
-    pub fn name(&mut self) -> Result<u32, Error> {
-        let name = self.optional_name()?;
-        ensure(name != 0 && name != symbol::BLANK, Error::ExpectedName)?;
-        Ok(name)
-    }
-
-    /// Takes the token of a formula at or after `offset`, and marks it. The closing `$` is one.
-    #[inline(always)]
-    pub fn token(&mut self, offset: &mut u32) -> Result<u32, Error> {
-        let mut start = *offset;
-        while self.class(start) & class::SPACE != 0 {
-            start += 1;
-        }
-        if self.class(start) & class::ILLEGAL != 0 {
-            core::hint::cold_path();
-            ensure(!self.is_end(start), Error::UnclosedMath)?;
-            self.spec.mark = start;
-            return Err(illegal(self.byte(start)));
-        }
-        let mut end = start + 1;
-        while self.class(end - 1) & class::LEFT == 0 {
-            end += alphanumerics(word(self.text, end));
-            if self.class(end) & class::RIGHT != 0 {
-                break;
-            }
-            end += 1;
-        }
-        *offset = end;
-        self.spec.symbols.intern(self.text, start, end)
     }
 }

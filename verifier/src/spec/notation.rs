@@ -1,264 +1,174 @@
-//! Delimiter and notation statements, and the rules that give each formula one reading.
+//! Delimiter and notation statements, with the rules that give each formula one reading.
 
-use super::Parser;
-use super::lexer::class;
-use super::symbols::symbol;
-use crate::declarations::Term;
-use crate::error::{Error, ensure};
-use crate::mmb::Kind;
+use super::*;
 
 pub const MAX_LEVEL: u32 = 1 << 16;
-const APPLICATION_LEVEL: u32 = 1024;
-const LEFT: u8 = 1;
-const RIGHT: u8 = 2;
+// How a level groups. Both at once is an error.
+numbered! { u8 = 0; NEITHER LEFT RIGHT BOTH }
 
-/// The notation of a formula between its dollar signs.
-pub const WHOLE_FORMULA: u32 = 0;
-
-/// A notation is a run of parts: its start, its operands and constants, and its end. The token
-/// that selects it is left out.
-pub mod role {
-    /// Makes a node with `head` and `value` children.
-    pub const START: u32 = 0;
-    /// An expression of at least `level` that fits `head`, and becomes child number `value`.
-    pub const OPERAND: u32 = 1;
-    /// An expression in parentheses, which takes the place of the node.
-    pub const GROUPED: u32 = 2;
-    /// The token `value`.
-    pub const CONSTANT: u32 = 3;
-    /// The node is complete, and has `level`.
-    pub const END: u32 = 4;
-}
-
+/// A notation is a run of parts, without the token that selects it. `START` makes a node with `head` and `value`
+/// children. An `OPERAND` has at least `level`, fits `head`, and becomes child number `value`. A `CONSTANT` is the
+/// token `value`. At `END` the node is complete, and has `level`.
 #[derive(Clone, Copy)]
-#[cfg_attr(feature = "pod", derive(bytemuck::Pod, bytemuck::Zeroable))]
-#[repr(C)]
 pub struct Part {
     pub role: u32,
     pub value: u32,
     pub level: u32,
-    pub head: u32,
+    pub head: Head,
 }
+numbered! { u32 = 0; OPERAND CONSTANT START END }
 
-impl<'a> Parser<'a> {
+impl Spec {
     #[inline(never)]
-    fn part(&mut self, role: u32, value: u32, level: u32, head: u32) -> Result<u32, Error> {
-        let part = Part { role, value, level, head };
-        self.spec.parts.push(&mut self.spec.part_count, part, Error::NotationLimit)
+    fn part(&mut self, role: u32, value: u32, level: u32, head: Head) -> Result<u32> {
+        self.parts.push(Part { role, value, level, head }, NotationLimit)
     }
 
-    fn operand(&mut self, term: &Term, index: u32, level: u32) -> Result<u32, Error> {
-        let head = self.declarations.binder(&term.signature, index).head();
-        self.part(role::OPERAND, index, level, head)
-    }
-
-    pub fn define_grouping(&mut self) -> Result<(), Error> {
-        self.part(role::GROUPED, 0, 0, 0)?;
-        self.part(role::CONSTANT, symbol::DOLLAR, 0, 0)?;
-        self.spec.symbols.table[symbol::OPEN].prefix = self.part(role::START, 0, 0, 0)?;
-        self.part(role::GROUPED, 0, 0, 0)?;
-        self.part(role::CONSTANT, symbol::CLOSE, 0, 0)?;
-        self.part(role::END, 0, MAX_LEVEL, 0).map(drop)
-    }
-
-    /// The notation that takes a term's arguments in order: the first at level `first`, unless it
-    /// is also the last, which is at level `last`.
+    /// Adds a notation of level `own` that takes the arguments in order: the last at level `last`, others at `rest`.
     #[inline(never)]
-    fn in_order(&mut self, term: &Term, level: u32, first: u32, last: u32) -> Result<u32, Error> {
-        let arity = term.signature.arity;
-        let notation = self.part(role::START, arity, 0, term.head)?;
+    pub(super) fn in_order(&mut self, known: &Declarations, term: &Term, [own, rest, last]: [u32; 3]) -> Result<u32> {
+        let (arity, notation) = (term.signature.arity, self.part(START, term.signature.arity, 0, term.head)?);
         for index in 0..arity {
-            self.operand(term, index, if index + 1 == arity { last } else { first })?;
+            let level = if index + 1 == arity { last } else { rest };
+            self.part(OPERAND, index, level, head_of(known.binder(&term.signature, index)))?;
         }
-        self.part(role::END, 0, level, 0)?;
-        Ok(notation)
+        self.part(END, 0, own, 0).and(Ok(notation))
     }
 
-    /// The notation `t e1 ... en`.
-    pub fn application(&mut self, term: &Term) -> Result<u32, Error> {
-        self.in_order(term, APPLICATION_LEVEL, MAX_LEVEL, MAX_LEVEL)
-    }
-
-    /// `delimiter $ both $` or `delimiter $ left $ $ right $`
-    pub fn delimiter_statement(&mut self) -> Result<(), Error> {
-        self.require(b'$', Error::ExpectedMath)?;
-        let first = self.spec.offset;
-        self.delimiters(0)?;
-        let mut sides = class::LEFT | class::RIGHT;
-        if self.eat(b'$')? {
-            self.delimiters(class::RIGHT)?;
-            sides = class::LEFT;
+    /// `delimiter $ both $;` or `delimiter $ left $ $ right $;`
+    pub(super) fn delimiter_statement(&mut self, text: &[u8]) -> Result {
+        let (start, mut lists) = (self.at, 0);
+        while lists < 2 && self.eat(token::DOLLAR) {
+            while self.take() != token::DOLLAR {}
+            lists += 1;
         }
-        let end = core::mem::replace(&mut self.spec.offset, first);
-        self.delimiters(sides)?;
-        self.spec.offset = end;
-        self.require(b';', Error::ExpectedSemicolon)
-    }
-
-    /// Reads single characters up to a `$`, and makes each a delimiter on these sides.
-    #[inline(never)]
-    fn delimiters(&mut self, sides: u8) -> Result<(), Error> {
-        loop {
-            let (start, token) = self.lone_token()?;
-            if token == symbol::DOLLAR {
-                return Ok(());
+        ensure(lists != 0, ExpectedMath)?;
+        self.at = start;
+        for list in 0..lists {
+            self.at += 1;
+            while !self.eat(token::DOLLAR) {
+                let &[byte] = self.take_text(text) else { return Err(BadDelimiter) };
+                ensure(byte.is_ascii_punctuation() && byte != b'_', BadDelimiter)?;
+                let class = &mut self.classes[1][byte.into()];
+                class.after |= u8::from(list == 0);
+                class.before = if list + 1 == lists { lexer::SPLITS } else { class.before };
+                ensure(class.after & class.joined_after | class.before / 2 & class.joined_before == 0, BadToken)?;
             }
-            let (byte, class) = (self.byte(start), self.class(start));
-            let is_alone = self.class(start + 1) & (class::SPACE | class::ILLEGAL) != 0
-                || self.byte(start + 1) == b'$';
-            ensure(is_alone && class & class::NAME == 0, Error::Delimiter)?;
-            ensure(class >> 2 & sides == 0, Error::Token)?;
-            self.spec.classes[byte.into()] |= sides;
         }
-    }
-
-    /// The start and the symbol of the next token inside dollar signs.
-    #[inline(never)]
-    fn lone_token(&mut self) -> Result<(u32, u32), Error> {
-        let mut start = self.spec.offset;
-        while self.class(start) & class::SPACE != 0 {
-            start += 1;
-        }
-        let mut end = start;
-        let token = self.token(&mut end)?;
-        self.spec.offset = end;
-        Ok((start, token))
-    }
-
-    /// `$ token $`
-    #[inline(never)]
-    fn constant(&mut self) -> Result<u32, Error> {
-        self.require(b'$', Error::ExpectedMath)?;
-        let (start, token) = self.lone_token()?;
-        for offset in start + 1..self.spec.offset {
-            let (before, after) = (self.byte(offset - 1), self.byte(offset));
-            self.spec.classes[before.into()] |= class::NOT_LEFT;
-            self.spec.classes[after.into()] |= class::NOT_RIGHT;
-        }
-        ensure(token > symbol::DOLLAR && self.lone_token()?.1 == symbol::DOLLAR, Error::Token)?;
-        Ok(token)
+        self.require(token::SEMICOLON, ExpectedSemicolon)
     }
 
     #[inline(never)]
-    fn precedence(&mut self) -> Result<u32, Error> {
-        let first = self.peek()?;
-        if !first.is_ascii_digit() {
-            ensure(self.optional_name()? == symbol::MAX, Error::ExpectedPrecedence)?;
-            return Ok(MAX_LEVEL);
+    fn take_text<'a>(&mut self, text: &'a [u8]) -> &'a [u8] {
+        self.at += 1;
+        let token = text.get(self.starts[self.at - 1] as usize..self.starts[self.at] as usize).unwrap_or(&[]);
+        token.split(|&byte| byte <= b' ' || byte == b'-' && token[0].is_ascii_digit()).next().unwrap_or(&[])
+    }
+
+    /// `$token$ separator level`
+    #[inline(never)]
+    fn constant(&mut self, text: &[u8], separator: u32, missing: Error) -> Result<(u32, u32)> {
+        self.require(token::DOLLAR, ExpectedMath)?;
+        let token = self.peek();
+        for &[first, second] in self.take_text(text).array_windows() {
+            (self.classes[1][first.into()].joined_after, self.classes[1][second.into()].joined_before) = (1, 1);
         }
-        let mut level = 0;
-        while let digit @ b'0'..=b'9' = self.byte(self.spec.offset) {
-            ensure(first != b'0' || self.spec.offset == self.spec.mark, Error::ExpectedPrecedence)?;
+        ensure(token > token::DOLLAR && self.eat(token::DOLLAR), BadToken)?;
+        self.require(separator, missing)?;
+        if self.eat(token::MAX) {
+            return Ok((token, MAX_LEVEL));
+        }
+        let (digits, mut level) = (self.take_text(text), 0);
+        ensure(matches!(digits, [b'1'..=b'9', ..] | [b'0']), ExpectedPrecedence)?;
+        for digit in digits {
+            ensure(digit.is_ascii_digit(), ExpectedPrecedence)?;
             level = 10 * level + u32::from(digit - b'0');
-            ensure(level + 1 < MAX_LEVEL, Error::PrecedenceLimit)?;
-            self.spec.offset += 1;
+            ensure(level + 1 < MAX_LEVEL, PrecedenceLimit)?;
         }
-        Ok(level)
-    }
-
-    /// `prefix t: $token$ prec p`, and the same with `infixl` or `infixr`.
-    pub fn operator_statement(&mut self, keyword: u32) -> Result<(), Error> {
-        let name = self.name()?;
-        self.require(b':', Error::ExpectedColon)?;
-        let token = self.constant()?;
-        ensure(self.optional_name()? == symbol::PREC, Error::ExpectedPrecedence)?;
-        let level = self.precedence()?;
-        self.require(b';', Error::ExpectedSemicolon)?;
-        let term = self.term(name)?;
-        if keyword == symbol::PREFIX {
-            let notation = self.in_order(term, level, MAX_LEVEL, level)?;
-            return self.define_prefix(token, notation, level, term.signature.arity != 0);
-        }
-        ensure(term.signature.arity == 2, Error::NotationType)?;
-        self.define_infix(token, level)?;
-        ensure(self.spec.symbols.table[token].infix == 0, Error::TokenReused)?;
-        let is_left = keyword == symbol::INFIXL;
-        self.associate(level, if is_left { LEFT } else { RIGHT })?;
-        let (left, right) = (level + u32::from(!is_left), level + u32::from(is_left));
-        self.spec.symbols.table[token].infix = self.in_order(term, level, left, right)?;
-        Ok(())
-    }
-
-    /// `notation t binders: type = ($token$: p) ...`
-    pub fn notation_statement(&mut self) -> Result<(), Error> {
-        let name = self.name()?;
-        let term = self.term(name)?;
-        let return_type = self.term_signature(Kind::Term)?;
-        let fits = self.binders_match(&term.signature) && return_type.0 == term.return_type;
-        ensure(fits, Error::NotationType)?;
-        self.require(b'=', Error::ExpectedEquals)?;
-        let (first, level) = self.leveled_constant()?;
-        let notation = self.part(role::START, term.signature.arity, 0, term.head)?;
-        // `open` is the last part if that is an operand, whose level depends on what follows.
-        let (mut operands, mut open) = (0, None);
-        while !self.eat(b';')? {
-            if self.peek()? == b'(' {
-                let (token, level) = self.leveled_constant()?;
-                if let Some(operand) = open.take() {
-                    self.define_infix(token, level)?;
-                    self.spec.parts[operand].level = level + 1;
-                }
-                self.part(role::CONSTANT, token, 0, 0)?;
-            } else {
-                let name = self.name()?;
-                let variable = self.variable(name)?;
-                // A variable's one child is its position until it has been used.
-                let index = self.spec.store.child(variable, 0);
-                ensure(index < term.signature.arity, Error::NotationType)?;
-                self.spec.store.set_child(variable, 0, term.signature.arity);
-                (operands, open) = (operands + 1, Some(self.operand(term, index, MAX_LEVEL)?));
-            }
-        }
-        ensure(operands == term.signature.arity, Error::NotationType)?;
-        if let Some(operand) = open {
-            self.spec.parts[operand].level = level;
-        }
-        self.part(role::END, 0, level, 0)?;
-        self.leave_scope();
-        self.define_prefix(first, notation, level, open.is_some())
-    }
-
-    /// `($token$: p)`
-    #[inline(never)]
-    fn leveled_constant(&mut self) -> Result<(u32, u32), Error> {
-        self.require(b'(', Error::ExpectedBracket)?;
-        let token = self.constant()?;
-        self.require(b':', Error::ExpectedColon)?;
-        let level = self.precedence()?;
-        self.require(b')', Error::ExpectedBracket)?;
         Ok((token, level))
     }
 
+    /// `prefix t: $token$ prec level;` and the same with `infixl` or `infixr`.
+    pub(super) fn operator_statement(&mut self, text: &[u8], known: &Declarations, keyword: u32) -> Result {
+        let name = self.name()?;
+        self.require(token::COLON, ExpectedColon)?;
+        let (token, level) = self.constant(text, token::PREC, ExpectedPrecedence)?;
+        self.require(token::SEMICOLON, ExpectedSemicolon)?;
+        let (term, is_left) = (self.term(known, name)?, keyword == token::INFIXL);
+        if keyword == token::PREFIX {
+            let notation = self.in_order(known, term, [level, MAX_LEVEL, level])?;
+            return self.define_prefix(token, notation, level, term.signature.arity != 0);
+        }
+        ensure(term.signature.arity == 2, NotationType)?;
+        ensure(self.define_infix(token, level)?.infix == 0, TokenReused)?;
+        let levels = [level, level + u32::from(!is_left), level + u32::from(is_left)];
+        self.symbols.table[token].infix = self.in_order(known, term, levels)?;
+        self.associate(level, if is_left { LEFT } else { RIGHT })
+    }
+
+    /// `notation t binders: type = ($token$: level) ...;`
+    pub(super) fn notation_statement(&mut self, text: &[u8], known: &Declarations) -> Result {
+        let term = self.name().and_then(|name| self.term(known, name))?;
+        let return_type = self.signature(known, Kind::Term)?;
+        ensure(return_type == term.return_type && self.binders_match(known, &term.signature), NotationType)?;
+        self.require(token::EQUALS, ExpectedEquals)?;
+        let (first, level) = self.leveled_constant(text)?;
+        let notation = self.part(START, term.signature.arity, 0, term.head)?;
+        // `open` is the last part if that is an operand, whose level depends on what follows it.
+        let (mut unused, mut open) = (term.signature.arity, 0);
+        while !self.eat(token::SEMICOLON) {
+            if self.is_at_name() {
+                let variable = self.variable()?;
+                let index = core::mem::replace(self.store.child(variable, 0), u32::MAX);
+                ensure(index != u32::MAX, NotationType)?;
+                (unused, open) = (unused - 1, self.part(OPERAND, index, MAX_LEVEL, self.store.head(variable))?);
+            } else {
+                let (token, level) = self.leveled_constant(text)?;
+                if open != 0 {
+                    self.define_infix(token, level)?;
+                    (self.parts[open].level, open) = (level + 1, 0);
+                }
+                self.part(CONSTANT, token, 0, 0)?;
+            }
+        }
+        ensure(unused == 0, NotationType)?;
+        if open != 0 {
+            self.parts[open].level = level;
+        }
+        self.part(END, 0, level, 0)?;
+        self.define_prefix(first, notation, level, open != 0)
+    }
+
+    fn leveled_constant(&mut self, text: &[u8]) -> Result<(u32, u32)> {
+        self.require(token::OPEN, ExpectedBracket)?;
+        let constant = self.constant(text, token::COLON, ExpectedColon)?;
+        self.require(token::CLOSE, ExpectedBracket).and(Ok(constant))
+    }
+
     /// A notation that is `open` ends in an operand of its own level, so it groups to the right.
-    fn define_prefix(
-        &mut self,
-        token: u32,
-        notation: u32,
-        level: u32,
-        open: bool,
-    ) -> Result<(), Error> {
-        let symbol = &mut self.spec.symbols.table[token];
-        ensure(symbol.prefix == 0 && symbol.level == 0, Error::TokenReused)?;
+    fn define_prefix(&mut self, token: u32, notation: u32, level: u32, open: bool) -> Result {
+        let symbol = &mut self.symbols.table[token];
+        ensure(symbol.prefix == 0 && symbol.level == 0, TokenReused)?;
         symbol.prefix = notation;
-        self.associate(level, if open { RIGHT } else { 0 })
+        self.associate(level, if open { RIGHT } else { NEITHER })
     }
 
     /// Lets a token follow an operand, always at this one level.
-    fn define_infix(&mut self, token: u32, level: u32) -> Result<(), Error> {
-        ensure(level < MAX_LEVEL, Error::InfixAtMax)?;
-        let symbol = &mut self.spec.symbols.table[token];
-        let previous = core::mem::replace(&mut symbol.level, level + 1);
-        ensure(symbol.prefix == 0 && (previous == 0 || previous == level + 1), Error::TokenReused)
+    fn define_infix(&mut self, token: u32, level: u32) -> Result<&Symbol> {
+        let symbol = &mut self.symbols.table[token];
+        ensure(level < MAX_LEVEL, InfixAtMax)?;
+        ensure(symbol.prefix == 0 && (symbol.level == 0 || symbol.level == level + 1), TokenReused)?;
+        symbol.level = level + 1;
+        Ok(symbol)
     }
 
-    fn associate(&mut self, level: u32, side: u8) -> Result<(), Error> {
-        self.spec.associativity[level] |= side;
-        ensure(self.spec.associativity[level] != LEFT | RIGHT, Error::Associativity)
+    fn associate(&mut self, level: u32, side: u8) -> Result {
+        self.associativity[level] |= side;
+        ensure(self.associativity[level] != BOTH, Associativity)
     }
 
-    pub fn term(&self, name: u32) -> Result<&'a Term, Error> {
-        let head = self.spec.symbols.table[name].term;
-        ensure(head != 0, Error::UnknownTerm)?;
-        Ok(self.declarations.term_of(head))
+    pub(super) fn term<'a>(&self, known: &'a Declarations, name: u32) -> Result<&'a Term> {
+        let head = self.symbols.table[name].term;
+        ensure(head != 0, UnknownTerm).and(Ok(known.term(head)))
     }
 }

@@ -1,142 +1,93 @@
-//! Gives each distinct name or token a number, and records what it means.
+//! Gives each distinct token a number, its symbol, and records what it means.
 //!
-//! A symbol is up to eight bytes that follow another symbol, so no text is ever compared.
+//! A symbol is up to eight bytes that follow another symbol, so that no text is ever compared.
 
-use super::lexer::word;
-use crate::error::{Error, ensure};
-use crate::limits::SYMBOLS;
-use crate::region::Region;
-use crate::store::Node;
+use crate::*;
 
-/// The symbols with fixed numbers, in the order of `RESERVED`.
-pub mod symbol {
-    pub const OPEN: u32 = 1;
-    pub const CLOSE: u32 = 2;
-    pub const DOLLAR: u32 = 3;
-    pub const BLANK: u32 = 4;
-    /// The modifiers are in the order of their bits.
-    pub const PURE: u32 = 5;
-    pub const SORT: u32 = 9;
-    pub const TERM: u32 = 10;
-    pub const DEF: u32 = 11;
-    pub const AXIOM: u32 = 12;
-    pub const THEOREM: u32 = 13;
-    pub const PREFIX: u32 = 14;
-    pub const INFIXL: u32 = 15;
-    pub const INFIXR: u32 = 16;
-    pub const NOTATION: u32 = 17;
-    pub const COERCION: u32 = 18;
-    pub const PREC: u32 = 19;
-    pub const MAX: u32 = 20;
-    pub const IMPORT: u32 = 21;
-    pub const INPUT: u32 = 22;
-    pub const OUTPUT: u32 = 23;
-    /// Nine bytes take two numbers.
-    pub const DELIMITER: u32 = 25;
+pub mod token {
+    #![allow(dead_code, reason = "some are used as a range, or as the first piece of a longer one")]
+    pub const RESERVED: &[u8] = b"( ) $ { } : ; > = . _ pure strict provable free sort term def axiom theorem \
+        prefix infixl infixr notation coercion prec max import input output delimiter";
+    numbered! { u32 = 0; END OPEN CLOSE DOLLAR OPEN_BRACE CLOSE_BRACE COLON SEMICOLON ARROW EQUALS DOT BLANK }
+    numbered! { u32 = 12; PURE STRICT PROVABLE FREE SORT TERM DEF AXIOM THEOREM PREFIX INFIXL INFIXR NOTATION }
+    numbered! { u32 = 25; COERCION PREC MAX IMPORT INPUT OUTPUT DELIMITE DELIMITER }
 }
-
-const RESERVED: &[u8] = b"( ) $ _ pure strict provable free sort term def axiom theorem prefix \
-    infixl infixr notation coercion prec max import input output delimiter ";
-
-/// Keeps the time linear even if names are chosen to collide.
-const LONGEST_CHAIN: u32 = 1024;
 
 /// In each field, zero means none.
 #[derive(Clone, Copy)]
-#[cfg_attr(feature = "pod", derive(bytemuck::Pod, bytemuck::Zeroable))]
-#[repr(C)]
 pub struct Symbol {
-    bytes: [u32; 2],
+    bytes: u64,
     follows: u32,
     next_in_bucket: u32,
     /// The variable of this name or, failing that, the term without arguments.
     pub atom: Node,
-    /// The notations that this token starts, or continues after a left operand. A term's name
-    /// starts its application.
+    /// The notations that it starts as a term's name and as a prefix, and the one that it continues as an infix.
     pub application: u32,
     pub prefix: u32,
     pub infix: u32,
-    /// One more than the precedence that this token has after an operand.
+    /// One more than its precedence after an operand.
     pub level: u32,
-    /// The head of the term, and one more than the number of the sort, of this name.
-    pub term: u32,
-    pub sort: u32,
-    pub is_theorem: u32,
+    /// The term of this name, and one more than the sort.
+    pub term: Head,
+    pub sort: u8,
+    pub is_theorem: u8,
+    pub is_name: u8,
 }
 
-#[derive(Clone, Copy)]
-#[cfg_attr(feature = "pod", derive(bytemuck::Pod, bytemuck::Zeroable))]
-#[repr(C)]
 pub struct Symbols {
-    count: u32,
-    bucket_mask: u32,
-    pub table: Region<Symbol, SYMBOLS>,
-    buckets: Region<u32, SYMBOLS>,
+    /// It is set from the length of the text, so that the table never grows and a short text touches few pages.
+    pub bucket_mask: u32,
+    pub table: List<Symbol, SYNTAX>,
+    buckets: List<u32, SYNTAX>,
+    /// Short tokens seen lately, with their symbols.
+    recent: List<(u64, u32), 4096>,
+}
+
+fn hash(bytes: u64) -> u32 {
+    (bytes.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
 impl Symbols {
-    /// Sizes the hash table for a text, so that it never grows and a short text touches few pages.
-    pub fn start(&mut self, text_length: usize) -> Result<(), Error> {
-        self.bucket_mask = u32::MAX >> (text_length as u32 / 128 | 1023).leading_zeros();
-        let mut start = 0;
-        for (end, &byte) in (0..).zip(RESERVED) {
-            if byte == b' ' {
-                self.intern(RESERVED, start, end)?;
-                start = end + 1;
-            }
+    /// The symbol of the token that starts at `start` and ends at a blank or at `end`.
+    #[inline(always)]
+    pub fn of(&mut self, text: &[u8], start: usize, end: usize) -> Result<u32> {
+        let word = text.get(start..start + 8).and_then(<[u8]>::first_chunk).map(|&word| u64::from_le_bytes(word));
+        // The lowest bit of `stops` is the top bit of the first byte past the token, if that is among these eight.
+        let blanks = word.unwrap_or(0).wrapping_sub(0x2121_2121_2121_2121) & 0x8080_8080_8080_8080;
+        let stops = blanks | if end.wrapping_sub(start) < 8 { 0x80 << (8 * (end - start)) } else { 0 };
+        let bytes = word.unwrap_or(0) & (stops ^ stops.wrapping_sub(1)) >> 8;
+        let (place, is_short) = (hash(bytes) >> 20, stops != 0 && bytes != 0);
+        if is_short && self.recent[place].0 == bytes {
+            return Ok(self.recent[place].1);
         }
-        Ok(())
+        core::hint::cold_path();
+        let symbol = self.intern(text.get(start..end).unwrap_or(&[]))?;
+        self.recent[place] = (if is_short { bytes } else { 0 }, symbol);
+        Ok(symbol)
     }
 
-    /// The symbol for the bytes from `start` to `end`, of which there is one at least and none is 0.
-    #[inline(always)]
-    pub fn intern(&mut self, text: &[u8], mut start: u32, end: u32) -> Result<u32, Error> {
-        let mut symbol = 0;
-        while end - start > 8 {
-            core::hint::cold_path();
-            symbol = self.search(symbol, word(text, start))?;
-            start += 8;
-        }
-        // The bytes past the end are shifted out.
-        let bytes = word(text, start) << ((start.wrapping_sub(end) * 8) % 64);
-        let first = self.buckets[self.bucket(symbol, bytes)];
-        if self.spells(first, symbol, bytes) { Ok(first) } else { self.search(symbol, bytes) }
-    }
-
-    #[inline(always)]
-    fn bucket(&self, follows: u32, bytes: u64) -> u32 {
-        let hash = (bytes ^ bytes >> 32 ^ u64::from(follows)).wrapping_mul(0x9E37_79B9_7F4A_7C15);
-        (hash >> 38) as u32 & self.bucket_mask
-    }
-
-    #[inline(always)]
-    fn spells(&self, symbol: u32, follows: u32, bytes: u64) -> bool {
-        let entry = &self.table[symbol];
-        u64::from(entry.bytes[0]) | u64::from(entry.bytes[1]) << 32 == bytes
-            && entry.follows == follows
-    }
-
-    /// Finds a symbol or adds it, last in its bucket: early names are the common ones.
+    /// Finds or adds the token at the start of `text`.
     #[inline(never)]
-    fn search(&mut self, follows: u32, bytes: u64) -> Result<u32, Error> {
-        let bucket = self.bucket(follows, bytes);
-        let (mut previous, mut symbol, mut steps) = (0, self.buckets[bucket], 0);
-        while symbol != 0 {
-            if self.spells(symbol, follows, bytes) {
-                return Ok(symbol);
+    pub fn intern(&mut self, text: &[u8]) -> Result<u32> {
+        let (mut symbol, text) = (0, text.split(|&byte| byte <= b' ').next().unwrap_or(&[]));
+        for piece in text.chunks(8) {
+            let (bytes, follows) = (piece.iter().fold(0, |bytes, &byte| bytes << 8 | u64::from(byte)), symbol);
+            let bucket = &mut self.buckets[hash(bytes ^ bytes >> 29 ^ u64::from(follows) << 8) & self.bucket_mask];
+            let mut steps = 0;
+            symbol = *bucket;
+            while symbol != 0 && (self.table[symbol].bytes, self.table[symbol].follows) != (bytes, follows) {
+                // The time stays linear even if names are chosen to collide.
+                ensure(steps < 1024, NameLimit)?;
+                (symbol, steps) = (self.table[symbol].next_in_bucket, steps + 1);
             }
-            ensure(steps < LONGEST_CHAIN, Error::NameLimit)?;
-            (previous, symbol, steps) = (symbol, self.table[symbol].next_in_bucket, steps + 1);
+            if symbol == 0 {
+                (symbol, self.table.len) = (self.table.len + 1, self.table.len + 1);
+                ensure((symbol as usize) < SYNTAX, NameLimit)?;
+                let new = &mut self.table[symbol];
+                (new.bytes, new.follows, new.next_in_bucket, *bucket) = (bytes, follows, *bucket, symbol);
+            }
         }
-        symbol = self.count + 1;
-        ensure((symbol as usize) < SYMBOLS, Error::NameLimit)?;
-        self.count = symbol;
-        self.table[symbol].bytes = [bytes as u32, (bytes >> 32) as u32];
-        self.table[symbol].follows = follows;
-        match previous {
-            0 => self.buckets[bucket] = symbol,
-            _ => self.table[previous].next_in_bucket = symbol,
-        }
+        self.table[symbol].is_name = matches!(text, [b'A'..=b'Z' | b'a'..=b'z', ..] | [b'_', _, ..]).into();
         Ok(symbol)
     }
 }

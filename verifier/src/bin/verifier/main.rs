@@ -3,120 +3,60 @@
 #![no_std]
 #![no_main]
 
-#[cfg(not(all(target_arch = "x86_64", target_os = "linux")))]
-compile_error!("the freestanding verifier runs on x86-64 Linux only");
-
-mod arena;
-mod start;
 mod system;
 
-use arena::Arena;
 use mm0_verifier::{Failure, verify};
-use system::Path;
 
+const USAGE: &str = "verifier: usage: verifier PROOF.mmb < SPEC.mm0\n";
 const USAGE_OR_IO: u8 = 2;
 const LIMIT: u8 = 4;
 
-/// Runs on the one argument, if there is exactly one.
-fn main(path: Option<Path>) -> ! {
-    const USAGE: &str = "usage: verifier PROOF.mmb < SPEC.mm0";
-    let Some(path) = path else { fail(USAGE_OR_IO, USAGE) };
-    let Some(file) = system::open(path) else {
-        fail(USAGE_OR_IO, if path.is_option() { USAGE } else { "cannot open the proof file" })
+fn main(proof_file: Result<usize, &str>) -> ! {
+    let file = proof_file.unwrap_or_else(|message| fail(USAGE_OR_IO, message));
+    let Some((known, prover, spec, input)) = system::arena() else {
+        fail(LIMIT, "verifier: limit: cannot reserve address space for the arena\n")
     };
-    if file == system::STDIN {
-        fail(USAGE_OR_IO, "standard input is closed; the spec is read from it");
+    let (text, spare) = read_all(0, input, "verifier: cannot read the spec from standard input\n");
+    let proof = system::map(file).unwrap_or_else(|| read_all(file, spare, "verifier: cannot read the proof file\n").0);
+    if let [b'M', b'M', b'0', b'B', ..] = text {
+        fail(USAGE_OR_IO, "verifier: standard input is a proof file; are the two files swapped?\n");
     }
-    let Some(Arena { declarations, prover, spec, input }) = arena::reserve() else {
-        fail(LIMIT, "limit: cannot reserve address space for the arena")
+    let Err(Failure { error, in_spec, offset }) = verify(known, prover, spec, text, proof) else {
+        system::exit(0, &[])
     };
-    let (text, spare) = read_all(system::STDIN, input, "cannot read the spec from standard input");
-    let proof = match system::map(file) {
-        Some(proof) => proof,
-        None => read_all(file, spare, "cannot read the proof file").0,
+    let line = 1 + text.iter().take(offset).filter(|&&byte| byte == b'\n').count();
+    let (place, mut number) =
+        if in_spec { ("verifier: spec line ", line) } else { ("verifier: proof offset ", offset) };
+    // The message is built backwards, and written at once so that parallel runs do not interleave.
+    let mut start = u8::MAX;
+    let mut prepend = |bytes: &[u8]| {
+        for &byte in bytes.iter().rev() {
+            (input[usize::from(start)], start) = (byte, start.wrapping_sub(1));
+        }
     };
-    if matches!(text, [b'M', b'M', b'0', b'B', ..]) {
-        fail(USAGE_OR_IO, "standard input is a proof file; are the two files swapped?");
+    ["\n", error.message(), ": "].iter().for_each(|piece| prepend(piece.as_bytes()));
+    while number > 9 {
+        prepend(&[b'0' + (number % 10) as u8]);
+        number /= 10;
     }
-    match verify(declarations, prover, spec, text, proof) {
-        Ok(()) => system::exit(0),
-        Err(failure) => refuse(failure, text),
-    }
+    [&[b'0' + number as u8], place.as_bytes()].into_iter().for_each(prepend);
+    system::exit(error.status(), &input[usize::from(start) + 1..256])
 }
 
 /// Reads `file` to its end. Returns its bytes and the rest of the buffer.
 #[inline(never)]
-fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &str) -> (&'a [u8], &'a mut [u8]) {
+fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &str) -> (&'a mut [u8], &'a mut [u8]) {
     let mut length = 0;
     while length < buffer.len() {
         match system::read(file, &mut buffer[length..]) {
-            Some(0) => {
-                let (bytes, rest) = buffer.split_at_mut(length);
-                return (bytes, rest);
-            }
+            Some(0) => return buffer.split_at_mut(length),
             Some(count) => length += count,
             None => fail(USAGE_OR_IO, unreadable),
         }
     }
-    fail(LIMIT, "limit: the input is too large")
-}
-
-fn refuse(Failure { error, in_spec, offset }: Failure, text: &[u8]) -> ! {
-    let mut line = Line::new();
-    if in_spec {
-        line.push("spec line ");
-        line.push_number(1 + text.iter().take(offset).filter(|&&byte| byte == b'\n').count());
-    } else {
-        line.push("proof offset ");
-        line.push_number(offset);
-    }
-    line.push(": ");
-    line.exit(error.status(), error.message())
+    fail(LIMIT, "verifier: limit: the input is too large\n")
 }
 
 fn fail(status: u8, message: &str) -> ! {
-    Line::new().exit(status, message)
-}
-
-/// A line for standard error. It is written in one call, so parallel runs do not interleave.
-struct Line {
-    bytes: [u8; 256],
-    length: u8,
-}
-
-impl Line {
-    #[inline(never)]
-    fn new() -> Self {
-        let mut line = Self { bytes: [0; 256], length: 0 };
-        line.push("verifier: ");
-        line
-    }
-
-    #[inline(never)]
-    fn push(&mut self, text: &str) {
-        text.bytes().for_each(|byte| self.push_byte(byte));
-    }
-
-    fn push_byte(&mut self, byte: u8) {
-        self.bytes[usize::from(self.length)] = byte;
-        self.length = self.length.wrapping_add(1);
-    }
-
-    fn push_number(&mut self, number: usize) {
-        let mut unit = 1_000_000_000_000_000_000;
-        while unit != 0 {
-            if number >= unit || unit == 1 {
-                self.push_byte(b'0' + (number / unit % 10) as u8);
-            }
-            unit /= 10;
-        }
-    }
-
-    #[inline(never)]
-    fn exit(&mut self, status: u8, message: &str) -> ! {
-        self.push(message);
-        self.push_byte(b'\n');
-        system::write_error(&self.bytes[..usize::from(self.length)]);
-        system::exit(status)
-    }
+    system::exit(status, message.as_bytes())
 }

@@ -1,39 +1,68 @@
-//! The Linux system calls that the verifier makes. None is retried: it installs no signal handler,
-//! so none is interrupted.
+//! Start-up and system calls: all the unsafe code. No call is ever interrupted, as there is no signal handler.
 
+use core::{alloc::Layout, arch::asm, arch::global_asm};
+use linked_list_allocator::Heap;
+use mm0_verifier::{ARENA_MIB, Declarations, Prover, Spec};
 use syscalls::{Sysno, syscall};
 
-pub const STDIN: usize = 0;
-const STDERR: usize = 2;
-const SEEK_END: usize = 2;
-const PROT_READ: usize = 1;
-const PROT_WRITE: usize = 2;
-const MAP_PRIVATE: usize = 2;
-const MAP_ANONYMOUS: usize = 0x20;
-const MAP_NORESERVE: usize = 0x4000;
-const MADV_HUGEPAGE: usize = 14;
+/// Room for the spec, and for a proof file that cannot be mapped.
+const INPUT: usize = ARENA_MIB << 18;
 
-/// A command-line argument.
-#[derive(Clone, Copy)]
-pub struct Path(*const u8);
+global_asm!(
+    ".pushsection .text._start; .globl _start; .type _start, @function",
+    "_start: mov rdi, rsp; call {start}; ud2; .size _start, . - _start; .popsection",
+    // Less optimized builds refer to these. The linker drops them from the released one.
+    ".pushsection .text.runtime; .globl memcpy, memset, rust_eh_personality",
+    "memcpy: mov rax, rdi; mov rcx, rdx; rep movsb; ret",
+    "memset: mov r8, rdi; mov eax, esi; mov rcx, rdx; rep stosb; mov rax, r8; ret",
+    "rust_eh_personality: ud2; .popsection",
+    start = sym start,
+);
 
-impl Path {
-    /// # Safety
-    ///
-    /// `text` points to a string that ends in a zero and lives for ever.
-    pub unsafe fn new(text: *const u8) -> Self {
-        Self(text)
-    }
+/// Linux starts the program with the number of arguments, and then their addresses, on top of the stack.
+extern "C" fn start(&[count, _, path]: &[usize; 3]) -> ! {
+    // SAFETY: with two arguments, `path` is the address of a string that ends in a zero.
+    crate::main(match (count == 2).then(|| unsafe { (syscall!(Sysno::open, path, 0, 0), *(path as *const u8)) }) {
+        Some((Ok(0), _)) => Err("verifier: standard input is closed; the spec is read from it\n"),
+        Some((Ok(file), _)) => Ok(file),
+        None | Some((_, b'-')) => Err(crate::USAGE),
+        Some(_) => Err("verifier: cannot open the proof file\n"),
+    })
+}
 
-    pub fn is_option(self) -> bool {
-        // SAFETY: the string has at least its final zero.
-        unsafe { *self.0 == b'-' }
+/// Unreachable in the released build, as `cargo xtask build` checks.
+#[panic_handler]
+#[inline(never)]
+fn panic(_: &core::panic::PanicInfo) -> ! {
+    exit(101, b"verifier: panic\n")
+}
+
+type Regions = (&'static mut Declarations, &'static mut Prover, &'static mut Spec, &'static mut [u8; INPUT]);
+
+/// Reserves the one block of memory that is used, without committing it, and carves it up.
+pub fn arena() -> Option<Regions> {
+    // PROT_READ | PROT_WRITE, and MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE.
+    let (size, protection, flags) = (ARENA_MIB << 20, 3, 0x4022);
+    // SAFETY: the mapping is new, and each of the four types is valid as all zeros.
+    unsafe {
+        // The mask changes nothing, but shows the compiler that the allocator's alignment checks pass.
+        let heap = &mut Heap::new((syscall!(Sysno::mmap, 0, size, protection, flags, !0, 0).ok()? & !7) as _, size);
+        let known = &mut *carve(heap, size_of::<Declarations>(), INPUT)?.cast();
+        let (prover, spec) = (carve(heap, size_of::<Prover>(), 0)?, carve(heap, size_of::<Spec>(), 0)?);
+        Some((known, &mut *prover.cast(), &mut *spec.cast(), &mut *carve(heap, INPUT, INPUT)?.cast()))
     }
 }
 
-pub fn open(path: Path) -> Option<usize> {
-    // SAFETY: the call only reads the string.
-    unsafe { syscall!(Sysno::open, path.0, 0, 0) }.ok()
+/// A zeroed region. Its first `dense` bytes fill up in order, so they get huge pages, except those a short run uses.
+#[inline(never)]
+fn carve(heap: &mut Heap, size: usize, dense: usize) -> Option<*mut u8> {
+    let (page, small, huge, madv_hugepage) = (4 << 10, 512 << 10, 2 << 20, 14);
+    let block = heap.allocate_first_fit(Layout::from_size_align(page + huge + size, 64).ok()?).ok()?.as_ptr();
+    // The first page is skipped, because the allocator has written to it.
+    let boundary = (block.addr() + page + small).next_multiple_of(huge);
+    // SAFETY: this advice changes no byte.
+    let _ = unsafe { syscall!(Sysno::madvise, boundary, dense.saturating_sub(small), madv_hugepage) };
+    Some(block.with_addr(boundary - small))
 }
 
 pub fn read(file: usize, buffer: &mut [u8]) -> Option<usize> {
@@ -41,45 +70,24 @@ pub fn read(file: usize, buffer: &mut [u8]) -> Option<usize> {
     unsafe { syscall!(Sysno::read, file, buffer.as_mut_ptr(), buffer.len()) }.ok()
 }
 
-pub fn write_error(bytes: &[u8]) {
-    // SAFETY: the call only reads the bytes. If it fails, the exit code still tells the verdict.
-    let _ = unsafe { syscall!(Sysno::write, STDERR, bytes.as_ptr(), bytes.len()) };
-}
-
-/// The bytes of a regular file that is not empty. Any other file is left unread at its start.
+/// The bytes of a regular file that is not empty. Any other file is left at its start.
 pub fn map(file: usize) -> Option<&'static [u8]> {
-    // SAFETY: the mapping is new and never unmapped. Another process could change the file, but
-    // the kernel uses each byte that it reads once, or works on its own copy.
+    let (seek_set, seek_end, prot_read, map_private) = (0, 2, 1, 2);
+    // SAFETY: the mapping is new and stays. If the file changes no harm is done, as no check relies on a second read.
     unsafe {
-        let length = syscall!(Sysno::lseek, file, 0, SEEK_END).ok()?;
-        syscall!(Sysno::lseek, file, 0, 0).ok()?;
-        let start = syscall!(Sysno::mmap, 0, length, PROT_READ, MAP_PRIVATE, file, 0).ok()?;
+        let length = syscall!(Sysno::lseek, file, 0, seek_end).ok()?;
+        syscall!(Sysno::lseek, file, 0, seek_set).ok()?;
+        let start = syscall!(Sysno::mmap, 0, length, prot_read, map_private, file, 0).ok()?;
         Some(core::slice::from_raw_parts(start as *const u8, length))
     }
 }
 
-/// Fresh zeroed address space that takes memory only as it is touched.
-pub fn reserve(length: usize) -> Option<*mut u8> {
-    let flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
-    // SAFETY: the mapping is new.
-    let start = unsafe { syscall!(Sysno::mmap, 0, length, PROT_READ | PROT_WRITE, flags, !0, 0) };
-    start.ok().map(|start| start as *mut u8)
-}
-
-/// Asks for huge pages in a range of addresses. Only speed depends on the answer.
-pub fn prefer_huge_pages(start: usize, length: usize) {
-    // SAFETY: this advice changes no byte.
-    let _ = unsafe { syscall!(Sysno::madvise, start, length, MADV_HUGEPAGE) };
-}
-
-pub fn exit(status: u8) -> ! {
-    // SAFETY: the call does not return.
+/// Writes `message` to standard error and exits. If the write fails, the status still tells the verdict.
+#[inline(never)]
+pub fn exit(status: u8, message: &[u8]) -> ! {
+    // SAFETY: the first call only reads the message, and the second does not return.
     unsafe {
-        core::arch::asm!(
-            "syscall",
-            in("rax") Sysno::exit_group as usize,
-            in("rdi") usize::from(status),
-            options(noreturn, nostack),
-        )
+        let _ = (!message.is_empty()).then(|| syscall!(Sysno::write, 2, message.as_ptr(), message.len()));
+        asm!("syscall", in("rax") Sysno::exit_group as usize, in("rdi") usize::from(status), options(noreturn))
     }
 }

@@ -1,0 +1,73 @@
+//! The side conditions on variables: disjointness, fresh dummies, and the free variables of a def.
+
+use crate::{pattern::Stack, *};
+
+/// For each bound variable of a signature, the variable that stands for it, as a set.
+pub type Images = List<u64, 64>;
+
+fn image(images: &Images, mut variables: u64) -> u64 {
+    let mut union = 0;
+    while variables != 0 {
+        (union, variables) = (union | images[variables.trailing_zeros()], variables & (variables - 1));
+    }
+    union
+}
+
+impl Prover {
+    /// Checks the sorts and the disjointness of a theorem's arguments, which are on the stack from `base`.
+    #[inline(never)]
+    pub(crate) fn check_arguments(&mut self, known: &Declarations, theorem: &Signature, base: u32) -> Result {
+        // The theorem's bound variables so far, and all variables of the arguments so far.
+        let (mut bound, mut seen) = (0, 0);
+        for index in 0..theorem.to_check {
+            let (binder, argument) = (known.binder(theorem, index), self.store.type_of(self.stack[base + index]));
+            ensure(fits(head_of(argument), head_of(binder)), ArgumentType)?;
+            let forbidden = if head_of(binder) & BOUND != 0 {
+                (self.images[binder.trailing_zeros()], bound) = (argument, bound | binder & VARIABLES);
+                seen
+            } else {
+                image(&self.images, bound & !binder)
+            };
+            ensure(argument & forbidden & VARIABLES == 0, Disjointness)?;
+            seen |= argument;
+        }
+        Ok(())
+    }
+
+    /// Narrows each node's variables to its free ones. The store holds only expressions, each after its children.
+    pub(crate) fn keep_free_variables(&mut self, known: &Declarations) {
+        let (Self { store, images, .. }, mut node) = (self, 0);
+        while node < store.len {
+            let head = store.head(node);
+            if head & APPLICATION != 0 {
+                let (Term { signature, return_type, .. }, mut free) = (known.term(head), 0);
+                for index in 0..signature.arity {
+                    let (binder, child) = (known.binder(signature, index), *store.child(node, index));
+                    match head_of(binder) & BOUND {
+                        0 => free |= store.type_of(child) & !image(images, binder & VARIABLES),
+                        _ => images[binder.trailing_zeros()] = store.type_of(child),
+                    }
+                }
+                store.set_type(node, type_of(head, (free | image(images, return_type & VARIABLES)) & VARIABLES));
+                node += signature.arity;
+            }
+            node += NODE_HEADER;
+        }
+    }
+}
+
+impl Declarations {
+    /// Whether the variables that matched a def's dummies avoid its arguments and each other.
+    #[inline(never)]
+    pub(crate) fn dummies_are_fresh(&self, def: &Signature, store: &Store, stack: &Stack, base: u32) -> bool {
+        let variables = |slot: u32| store.type_of(stack[base + slot]) & VARIABLES;
+        let mut seen = (0..def.arity).fold(0, |seen, slot| seen | variables(slot));
+        let mut dummies =
+            self.code.range(def.shapes, def.links).iter().filter(|&&shape| (shape >> 32) as Head & BOUND != 0);
+        dummies.all(|&shape| {
+            let before = seen;
+            seen |= variables(shape as u32);
+            seen != before
+        })
+    }
+}
