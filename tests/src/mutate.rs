@@ -49,8 +49,7 @@ pub fn spec(rng: &mut Rng, original: &str) -> Vec<u8> {
         return statements.concat().into_bytes();
     }
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
-    let mut tokens: Vec<&[u8]> =
-        original.as_bytes().chunk_by(|a, b| is_word(a) && is_word(b)).collect();
+    let mut tokens: Vec<&[u8]> = original.as_bytes().chunk_by(|a, b| is_word(a) && is_word(b)).collect();
     let places: Vec<usize> = (0..tokens.len()).filter(|&at| tokens[at] != b" ").collect();
     let at = places[rng.usize(..places.len())];
     let old = tokens[at];
@@ -71,8 +70,7 @@ pub fn spec(rng: &mut Rng, original: &str) -> Vec<u8> {
     tokens.concat()
 }
 
-const VOCABULARY: &[u8] =
-    b"(|)|{|}|:|;|.|>|=|_|*|$|$$|--|\n|\r|\t|\0|\x7F|\xC3\xA9|\xFF|0|01|1024|\
+const VOCABULARY: &[u8] = b"(|)|{|}|:|;|.|>|=|_|*|$|$$|--|\n|\r|\t|\0|\x7F|\xC3\xA9|\xFF|0|01|1024|\
     65534|65535|4294967296|max|prec|pure|strict|provable|free|sort|term|def|axiom|theorem|infixl|\
     infixr|prefix|notation|coercion|input|(: s0)|{: s1}|(_: s0)|{_: s1}|(.d: s1)|(.d: s0)|s0 >|\
     (h: $ t1 $)|$ t1 $ >|($?$:max)|($?$:0)|delimiter $ + $;|delimiter $$ $ - $;|delimiter $ a $;|\
@@ -158,9 +156,7 @@ fn change_binder(rng: &mut Rng, binder: &mut Binder) {
 fn proof_of(statement: &mut Statement) -> Option<&mut Vec<Proof>> {
     use Statement::*;
     match statement {
-        Def(proof) | LocalDef(proof) | Axiom(proof) | Theorem(proof) | LocalTheorem(proof) => {
-            Some(proof)
-        }
+        Def(proof) | LocalDef(proof) | Axiom(proof) | Theorem(proof) | LocalTheorem(proof) => Some(proof),
         Other(_, proof) => proof.as_mut(),
         Sort | Term | Raw(_) => None,
     }

@@ -67,25 +67,18 @@ fn checkers_agree_on_careless_pairs() {
             verdict(&format!("{slip:?}-{seed}"), spec.as_bytes(), &file.to_bytes())
         });
         let caught = if slip == Slip::Sorry { Verdict::UsesSorry } else { Verdict::Refused };
-        assert!(
-            tally(&format!("{slip:?}"), verdicts).contains_key(&caught),
-            "{slip:?} is harmless"
-        );
+        assert!(tally(&format!("{slip:?}"), verdicts).contains_key(&caught), "{slip:?} is harmless");
     }
 }
 
 #[test]
 fn checkers_agree_on_structural_mutants() {
-    compare_mutants("structure", |rng, pair| {
-        (pair.spec.clone().into(), mutate::structure(rng, &pair.file).to_bytes())
-    });
+    compare_mutants("structure", |rng, pair| (pair.spec.clone().into(), mutate::structure(rng, &pair.file).to_bytes()));
 }
 
 #[test]
 fn checkers_agree_on_byte_mutants() {
-    compare_mutants("bytes", |rng, pair| {
-        (pair.spec.clone().into(), mutate::bytes(rng, &pair.file.to_bytes()))
-    });
+    compare_mutants("bytes", |rng, pair| (pair.spec.clone().into(), mutate::bytes(rng, &pair.file.to_bytes())));
 }
 
 #[test]

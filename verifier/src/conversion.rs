@@ -5,7 +5,6 @@
 use crate::*;
 
 impl Prover {
-    /// For Ref, `data` is the saved conversion.
     pub(crate) fn conversion_command(&mut self, known: &Declarations, op: u8, data: u32) -> Result {
         let unfolded = match op {
             // `S, a, |- b --> S, |- a, a =?= b`
@@ -27,7 +26,7 @@ impl Prover {
         let (signature, is_application) = (&known.term(head).signature, head & APPLICATION != 0);
         match op {
             // `S, a =?= b --> S`, where a = b is saved.
-            op::REF => ensure(left == *self.store.child(data, 0) && right == *self.store.child(data, 1), SidesDiffer),
+            op::REF => ensure(self.store.run(self.heap[data])[3..5] == [left, right], SidesDiffer),
             // `S, a =?= a --> S`
             op::REFL => ensure(left == right, SidesDiffer),
             // `S, a =?= b --> S, b =?= a`
@@ -45,7 +44,8 @@ impl Prover {
                 ensure(is_application && signature.end != signature.shapes, NotADef)?;
                 let base = self.stack.len;
                 (0..signature.arity).for_each(|index| self.stack[base + index] = *self.store.child(left, index));
-                ensure(self.matches(known, signature, base, unfolded), UnfoldMismatch)?;
+                self.stack[base + signature.arity] = unfolded;
+                ensure(known.matches(signature, &self.store, &mut self.stack, base), UnfoldMismatch)?;
                 ensure(known.dummies_are_fresh(signature, &self.store, &self.stack, base), DummyNotFresh)?;
                 self.push_new(OBLIGATION, unfolded, right)
             }

@@ -32,7 +32,7 @@ pub fn demand(binder: Type) -> [u64; 2] {
 /// What has been declared. It only grows, and mostly in its first field.
 #[repr(C)]
 pub struct Declarations {
-    pub(crate) code: List<u64, CODE>,
+    pub(crate) code: List<[u32; 2], CODE>,
     pub(crate) terms: List<Term, TERMS>,
     pub(crate) theorems: List<Signature, THEOREMS>,
     sorts: List<u8, SORTS>,
@@ -60,7 +60,7 @@ impl Declarations {
         for _ in 0..arity {
             let binder = u64::from_le_bytes(read(file, offset)?);
             self.check_binder(binder, sorts, &mut bound)?;
-            self.code.push(binder, LibraryLimit)?;
+            self.code.push([binder as u32, (binder >> 32) as u32], LibraryLimit)?;
             offset += 8;
         }
         let is_term = matches!(kind, Kind::Term | Kind::Def);
@@ -72,9 +72,9 @@ impl Declarations {
         ensure(return_type >> 56 == sort.into(), ReturnType)?;
         self.check_binder(return_type, sorts, &mut bound)?;
         ensure(!self.has(sort, PURE), TermInPureSort)?;
-        let head = terms << TERM_SHIFT | if arity > NARROW { WIDE } else { 0 } | APPLICATION | head_of(return_type);
-        let demands =
-            [0, 1, 2].map(|index| if index < arity { demand(self.binder(&signature, index)) } else { [0; 2] });
+        let head = terms << TERM_SHIFT | APPLICATION | head_of(return_type);
+        let mut demands = [[0; 2]; NARROW as usize];
+        (0..arity.min(NARROW)).for_each(|index| demands[index as usize] = demand(self.binder(&signature, index)));
         self.terms.push(Term { signature, head, return_type, demands }, DeclarationLimit).map(drop)
     }
 
@@ -96,7 +96,8 @@ impl Declarations {
     }
 
     pub(crate) fn binder(&self, signature: &Signature, index: u32) -> Type {
-        self.code[signature.shapes - signature.arity + index]
+        let [low, high] = self.code[signature.shapes - signature.arity + index];
+        u64::from(low) | u64::from(high) << 32
     }
 
     /// The term that an application with this head applies.

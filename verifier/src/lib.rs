@@ -37,14 +37,22 @@ pub use {error::Error, error::Failure, limits::ARENA_MIB};
 
 /// Checks the file `proof` against the spec `text`. A use of Sorry is reported only if nothing else is wrong.
 pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, text: &[u8], proof: &[u8]) -> Verdict {
-    let (mut statements, mut verdict) = (Statements::open(proof)?, Ok(()));
-    loop {
-        let statement = known.declare(&mut statements)?;
-        spec.expect(text, known, statement.as_ref())?;
-        let Some(statement) = &statement else { return verdict };
-        match prover.check(known, proof, statement) {
-            Err(failure) if failure.error != Sorry => return Err(failure),
-            result => verdict = verdict.and(result),
+    let (mut statements, mut verdict, mut more) = (Statements::open(proof)?, Ok(()), Ok(true));
+    while more? {
+        // Proofs are checked in batches, so that the parser and the prover do not keep evicting each other's data.
+        prover.batch.len = 0;
+        while more == Ok(true) && prover.batch.len < BATCH as u32 {
+            more = known.declare(&mut statements).and_then(|statement| {
+                spec.expect(text, known, statement.as_ref())?;
+                Ok(statement.is_some_and(|statement| prover.batch.push(statement, DeclarationLimit).is_ok()))
+            });
+        }
+        for index in 0..prover.batch.len {
+            match prover.check(known, proof, &{ prover.batch[index] }) {
+                Err(failure) if failure.error != Sorry => return Err(failure),
+                result => verdict = verdict.and(result),
+            }
         }
     }
+    verdict
 }

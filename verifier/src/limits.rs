@@ -4,8 +4,8 @@
 pub const ARENA_MIB: usize = match option_env!("MM0_ARENA_MIB") {
     None => 4096,
     Some(text) => match usize::from_str_radix(text, 10) {
-        Ok(size @ 64..=8192) if size.is_power_of_two() => size,
-        _ => panic!("MM0_ARENA_MIB must be a power of two from 64 to 8192"),
+        Ok(size @ 64..=4096) if size.is_power_of_two() => size,
+        _ => panic!("MM0_ARENA_MIB must be a power of two from 64 to 4096"),
     },
 };
 
@@ -21,5 +21,6 @@ pub const STORE: usize = ARENA_MIB << 14;
 pub const SYNTAX: usize = ARENA_MIB << 11;
 /// One more than the arguments, or the hypotheses, of one declaration.
 pub const BINDERS: usize = 1 << 16;
+pub const BATCH: usize = 2048;
 pub const SORTS: usize = 128;
 pub const BOUND_VARIABLES: u32 = 55;

@@ -6,10 +6,12 @@ use crate::*;
 pub const SLACK: usize = 8;
 
 /// `N` is a power of two, with or without `SLACK`. Items past `len` can be used too, as in a plain array.
-#[repr(C, align(64))]
+#[repr(C)]
 pub struct List<T, const N: usize> {
-    items: [T; N],
     pub len: u32,
+    pub items: [T; N],
+    /// Lists whose addresses differ only in high bits evict each other from the cache, which costs a tenth of the time.
+    stagger: [u8; 5440],
 }
 
 impl<T: Copy, const N: usize> List<T, N> {
@@ -37,8 +39,8 @@ impl<T: Copy, const N: usize> List<T, N> {
         &mut self.items[index as usize % Self::CAPACITY..][..SLACK]
     }
 
-    pub fn range(&self, start: u32, end: u32) -> &[T] {
-        self.items.get(start as usize..end as usize).unwrap_or(&[])
+    pub fn range(&self, start: u32, end: u32) -> Option<&[T]> {
+        self.items.get(start as usize..end as usize)
     }
 }
 

@@ -94,7 +94,7 @@ impl<'a> Statements<'a> {
     pub(crate) fn next(&mut self) -> Result<Option<Statement>> {
         let mut rest = from(self.file, self.offset);
         let (op, length) = command(&mut rest)?;
-        let ([sorts, terms, theorems], local) = (self.tables.map(|table| table.2), op & 8 != 0);
+        let ([(_, _, sorts), (_, _, terms), (_, _, theorems)], local) = (self.tables, op & 8 != 0);
         let (mut kind, (table, count, seen)) = match op {
             0 => return ensure(self.tables.iter().all(|table| table.1 == table.2), DeclarationCount).map(|()| None),
             4 | 12 => (Kind::Sort, &mut self.tables[0]),

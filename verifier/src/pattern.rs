@@ -1,9 +1,9 @@
 //! Statements as patterns: each unify stream is compiled, once, into two flat lists.
 //!
-//! Matching works on slots, which are entries of the stack counted from the first argument:
-//! `proofs of hypotheses (below zero), arguments, conclusion or body, children found so far`.
+//! Matching works on slots, which are entries of the stack from some base up:
+//! `proofs of hypotheses, arguments, conclusion or body, children found so far`.
 //! A *shape* says "the node in this slot has this head", and copies its children to the next free slots.
-//! A *link* says "these two slots hold the same node". Either is two 32-bit numbers in one word.
+//! A *link* says "these two slots hold the same node".
 
 use crate::*;
 
@@ -11,16 +11,18 @@ use crate::*;
 pub type Stack = List<Node, { 2 * SLOTS + SLACK }>;
 
 pub struct Scratch {
-    links: List<u64, SLOTS>,
+    links: List<[u32; 2], SLOTS>,
     /// The slots that the stream has yet to describe, the next one last.
     pending: List<u32, { SLOTS + SLACK }>,
     /// The slot of each entry of the unify heap.
     saved: List<u32, SLOTS>,
 }
 
-fn pair(first: u32, second: u32) -> u64 {
-    u64::from(first) | u64::from(second) << 32
-}
+/// Nearly all shapes have a 16-bit slot and few children. The rest have this bit in their head, as no node has.
+const UNUSUAL: Head = 1 << 31;
+/// Links go two to a word, in 16 bits a slot. In a pattern too large for that they are unusual shapes with this bit,
+/// and the second slot for a head.
+pub const LINK: Head = 1 << 30;
 
 impl Declarations {
     /// That the stream describes finite, well-sorted formulas follows later, when the statement's own proof matches it.
@@ -29,11 +31,12 @@ impl Declarations {
         let (Self { code, terms, scratch: Scratch { links, pending, saved }, .. }, is_def) =
             (self, of.kind == Kind::Def);
         (0..arity).for_each(|index| saved[index] = index);
-        // A slot is pending, saved and linked at most once, so the limit on `free` bounds these counts too.
+        // Slots count from the first argument until the number of hypotheses is known. Each is pending, saved and linked
+        // at most once, so the limit on `free` bounds those counts too.
         let (mut pending_count, mut saved_count, mut link_count, mut free) = (1, arity, 0, arity + 1);
-        // `root` is the slot of the whole formula. `typed` has the arguments seen elsewhere, as children of terms.
-        let (shapes, mut hypotheses, mut root, mut typed) = (code.len, 0, arity, 0u64);
-        pending[0] = root;
+        // `typed` has the heap entries that were seen as the child of a term, which is while `is_child` is one.
+        let (shapes, mut hypotheses, mut typed, mut is_child) = (code.len, 0u32, 0u64, 0);
+        pending[0] = arity;
         while of.kind != Kind::Term {
             let (op, data) = command(&mut stream)?;
             let (slot, head, children);
@@ -42,20 +45,20 @@ impl Declarations {
                     break;
                 }
                 ensure(op == op::UHYP && !is_def, UnifyCommand)?;
-                (hypotheses, root) = (hypotheses + 1, free);
+                (hypotheses, is_child) = (hypotheses + 1, 0);
                 ensure((hypotheses as usize) < BINDERS, HypothesisLimit)?;
-                (slot, head, children) = (2 * SLOTS as u32 - hypotheses, PROOF, 1);
+                (slot, head, children) = (hypotheses.wrapping_neg(), PROOF, 1);
             } else {
                 pending_count -= 1;
                 slot = pending[pending_count];
                 if op == op::UREF {
                     ensure(data < saved_count, UnknownReference)?;
-                    (links[link_count], link_count) = (pair(slot, saved[data]), link_count + 1);
-                    typed |= u64::from(slot != root && data < 64) << (data % 64);
+                    (links[link_count], link_count) = ([slot, saved[data]], link_count + 1);
+                    typed |= is_child << (data % 64);
                     continue;
                 } else if op & !1 == op::UTERM {
                     ensure(data < of.terms, UnknownTerm)?;
-                    (head, children) = (terms[data].head, terms[data].signature.arity);
+                    (head, children, is_child) = (terms[data].head, terms[data].signature.arity, 1);
                 } else {
                     ensure(op == op::UDUMMY && is_def, UnifyCommand)?;
                     ensure(data < of.sorts, UnknownSort)?;
@@ -63,49 +66,77 @@ impl Declarations {
                 }
                 (saved[saved_count], saved_count) = (slot, saved_count + u32::from(op & 1));
             }
-            code.push(pair(slot, head), LibraryLimit)?;
+            let shape = code.push([slot, head], LibraryLimit)?;
             let last = (free + children).wrapping_sub(1);
-            (0..NARROW).for_each(|index| pending.run_mut(pending_count)[index as usize] = last.wrapping_sub(index));
-            (NARROW..children).for_each(|index| pending[pending_count + index] = last - index);
-            (pending_count, free) = (pending_count + children, free + children.max(NARROW));
-            ensure(free as usize <= SLOTS, StatementLimit)?;
+            let top = pending.run_mut(pending_count);
+            [top[0], top[1], top[2]] = [last, last.wrapping_sub(1), last.wrapping_sub(2)];
+            for index in NARROW..children {
+                core::hint::cold_path();
+                (pending[pending_count + index], code[shape][1], free) = (last - index, head | UNUSUAL, free + 1);
+            }
+            (pending_count, free) = (pending_count + children, free + NARROW);
+            ensure((free + hypotheses) as usize <= SLOTS, StatementLimit)?;
+        }
+        let (is_large, shift) = (free + hypotheses > 0xFFFF, |slot: u32| slot.wrapping_add(hypotheses));
+        for index in shapes..code.len {
+            code[index] = [shift(code[index][0]), code[index][1] | if is_large { UNUSUAL } else { 0 }];
+        }
+        while is_large && link_count != 0 {
+            link_count -= 1;
+            code.push([shift(links[link_count][0]), UNUSUAL | LINK | shift(links[link_count][1])], LibraryLimit)?;
         }
         let first_link = code.len;
-        (0..link_count).try_for_each(|index| code.push(links[index], LibraryLimit).map(drop))?;
+        links[link_count] = [0, 0];
+        for index in 0..link_count.div_ceil(2) {
+            let pack = |[first, second]: [u32; 2]| shift(first) | shift(second) << 16;
+            code.push([pack(links[2 * index]), pack(links[2 * index + 1])], LibraryLimit)?;
+        }
         // An argument that is a term's child has the right sort, because every node is well sorted.
-        let to_check = if bound == 0 && typed.trailing_ones() >= arity { 0 } else { arity };
+        let to_check = if bound == 0 && saved_count <= 64 && typed.trailing_ones() >= arity { 0 } else { arity };
         Ok(Signature { arity, hypotheses, shapes, links: first_link, end: code.len, to_check })
     }
 
-    /// Whether the slots from `base` on have the pattern's shapes. Fills in the slots of the children.
+    /// Matches the slots from `base` on, and fills in those of the children. Linked nodes that are not the same node
+    /// are passed to `differ`.
     #[inline(always)]
-    pub(crate) fn shapes_match(&self, pattern: &Signature, store: &mut Store, stack: &mut Stack, base: u32) -> bool {
-        let mut free = base + pattern.arity + 1;
-        for &shape in self.code.range(pattern.shapes, pattern.links) {
-            let (node, head) = (stack[base + shape as u32], (shape >> 32) as Head);
-            if store.head(node) != head {
-                return false;
+    pub(crate) fn unify(
+        &self,
+        pattern: &Signature,
+        store: &Store,
+        stack: &mut Stack,
+        base: u32,
+        mut differ: impl FnMut([Node; 2]) -> Option<()>,
+    ) -> Option<()> {
+        let mut same = |first, second| if first == second { Some(()) } else { differ([first, second]) };
+        let slots = stack.items[base as usize % SLOTS..].first_chunk_mut::<{ SLOTS + SLACK }>()?;
+        let mut free = (pattern.hypotheses + pattern.arity + 1) as usize;
+        for &[slot, head] in self.code.range(pattern.shapes, pattern.links)? {
+            let words = store.run(slots[usize::from(slot as u16)]);
+            if words[0] == head {
+                free %= SLOTS;
+                ([slots[free], slots[free + 1], slots[free + 2]], free) = ([words[3], words[4], words[5]], free + 3);
+                continue;
             }
-            (0..NARROW as usize).for_each(|index| stack.run_mut(free)[index] = store.run(node)[3 + index]);
-            free += NARROW;
-            if head & WIDE != 0 {
-                core::hint::cold_path();
-                for index in NARROW..self.term(head).signature.arity {
-                    (stack[free], free) = (*store.child(node, index), free + 1);
-                }
+            core::hint::cold_path();
+            let node = slots[slot as usize % SLOTS];
+            if head & LINK != 0 {
+                same(node, slots[head as usize % SLOTS])?;
+                continue;
+            }
+            (store.head(node) | UNUSUAL == head).then_some(())?;
+            for index in 0..NARROW.max(if head & APPLICATION == 0 { 0 } else { self.term(head).signature.arity }) {
+                (slots[free % SLOTS], free) = (store[node + NODE_HEADER + index], free + 1);
             }
         }
-        true
+        for link in self.code.range(pattern.links, pattern.end)? {
+            same(slots[usize::from(link[0] as u16)], slots[(link[0] >> 16) as usize])?;
+            same(slots[usize::from(link[1] as u16)], slots[(link[1] >> 16) as usize])?;
+        }
+        Some(())
     }
 
-    /// The pairs of nodes that the pattern links, once its shapes have matched.
-    pub(crate) fn linked(&self, pattern: &Signature, stack: &Stack, base: u32) -> impl Iterator<Item = [Node; 2]> {
-        let links = self.code.range(pattern.links, pattern.end).iter().map(move |link| link + pair(base, base));
-        links.map(|link| [stack[link as u32], stack[(link >> 32) as u32]])
-    }
-
-    #[inline(always)]
-    pub(crate) fn matches(&self, pattern: &Signature, store: &mut Store, stack: &mut Stack, base: u32) -> bool {
-        self.shapes_match(pattern, store, stack, base) && self.linked(pattern, stack, base).all(|[a, b]| a == b)
+    #[inline(never)]
+    pub(crate) fn matches(&self, pattern: &Signature, store: &Store, stack: &mut Stack, base: u32) -> bool {
+        self.unify(pattern, store, stack, base, |_| None).is_some()
     }
 }

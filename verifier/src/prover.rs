@@ -2,20 +2,24 @@
 
 use crate::{pattern::Stack, variables::Images, *};
 
-/// Marks the heap entries that are conversions, so that Ref need not look at the node.
-pub const SAVED_CONVERSION: Node = 1 << 31;
-
 /// The working memory of one proof at a time.
+#[repr(C)]
 pub struct Prover {
     /// How many bytes of the file were left at the current command.
     left: usize,
     bound_variables: u32,
+    /// How many terms and theorems the proof may use.
+    terms: u32,
+    theorems: u32,
+    /// Up to 256 heap entries may be pushed without a look at them; none, once a conversion has been saved.
+    plain_entries: usize,
     pub(crate) store: Store,
     pub(crate) stack: Stack,
     pub(crate) heap: List<Node, SLOTS>,
     pub(crate) images: Images,
     /// The proofs that Hyp has assumed.
     hypotheses: List<Node, BINDERS>,
+    pub(crate) batch: List<Statement, BATCH>,
 }
 
 impl Prover {
@@ -31,13 +35,16 @@ impl Prover {
     fn run(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Result {
         let (signature, mut rest, mut sorry) = (known.signature(statement), from(file, statement.body), None);
         (self.store.len, self.stack.len, self.heap.len, self.hypotheses.len, self.bound_variables) = (0, 0, 0, 0, 0);
+        // A def's body is an expression, so it may apply no theorem.
+        self.theorems = if statement.kind == Kind::Def { 0 } else { statement.theorems };
+        (self.terms, self.plain_entries) = (statement.terms, 256);
         for index in 0..signature.arity {
             let binder = known.binder(signature, index);
             self.bound_variables += head_of(binder) / BOUND;
             self.heap.push(self.store.add(head_of(binder), binder, 0, [])?, HeapLimit)?;
         }
         loop {
-            match self.common_commands(known, &mut rest, statement)? {
+            match self.common_commands(known, &mut rest)? {
                 (op::END, _) => break,
                 (op, data) => {
                     self.rare_command(known, op, data, statement)?;
@@ -53,66 +60,73 @@ impl Prover {
 
     /// Runs Ref, Term and Thm, which are nearly all of a proof, and returns the first other command.
     #[inline(never)]
-    fn common_commands(&mut self, known: &Declarations, stream: &mut &[u8], within: &Statement) -> Result<(u8, u32)> {
-        let (mut rest, mut depth, mut saved) = (*stream, self.stack.len, self.heap.len);
-        // A def's body is an expression, so it may apply no theorem.
-        let (terms, theorems) = (within.terms, if within.kind == Kind::Def { 0 } else { within.theorems });
+    fn common_commands(&mut self, known: &Declarations, stream: &mut &[u8]) -> Result<(u8, u32)> {
+        let (mut rest, mut depth, mut saved) = (*stream, self.stack.len as usize, self.heap.len as usize);
         let other = loop {
-            self.left = rest.len();
-            let (op, data) = command(&mut rest)?;
-            let node;
-            if op == op::REF {
-                // `S --> S, heap[i]`
-                ensure(data < saved, UnknownReference)?;
-                node = self.heap[data];
-                if node & SAVED_CONVERSION != 0 {
-                    break (op, node - SAVED_CONVERSION);
-                }
-            } else {
-                if op & !1 == op::TERM {
-                    ensure(data < terms, UnknownTerm)?;
-                    node = self.apply_term(known, &known.terms[data], &mut depth)?;
-                } else if op & !1 == op::THM {
-                    ensure(data < theorems, UnknownTheorem)?;
-                    node = self.apply_theorem(known, &known.theorems[data], &mut depth)?;
-                } else {
-                    break (op, data);
-                }
-                ensure((saved as usize) < SLOTS, HeapLimit)?;
-                (self.heap[saved], saved) = (node, saved + u32::from(op & 1));
+            while let &[0x52, index, _, _, _, ..] = rest
+                && usize::from(index) < saved.min(self.plain_entries)
+                && depth < SLOTS
+            {
+                (self.stack.items[depth], depth, rest) = (self.heap[index.into()], depth + 1, &rest[2..]);
             }
-            ensure((depth as usize) < SLOTS, StackLimit)?;
-            (self.stack[depth], depth) = (node, depth + 1);
+            self.left = rest.len();
+            let &[first, low, _, _, _, ..] = rest else { return Err(Truncated) };
+            let mut node = self.store.len;
+            // The node that Term or Thm is about to make is always written to the heap, and kept if the opcode is odd.
+            *self.heap.items.get_mut(saved).ok_or(HeapLimit)? = node;
+            if first & 0x3E == op::TERM {
+                saved += usize::from(first & 1);
+                // The usual width has a branch of its own, so that the next command can be read without waiting.
+                let number = if first >> 6 == 1 { (low.into(), rest = &rest[2..]).0 } else { command(&mut rest)?.1 };
+                let term = ensure(number < self.terms, UnknownTerm).map(|()| &known.terms[number])?;
+                depth = depth.checked_sub(term.signature.arity as usize).ok_or(StackUnderflow)?;
+                self.apply_term(known, term, depth as u32)?;
+            } else if first & 0x3E == op::THM {
+                saved += usize::from(first & 1);
+                let number = command(&mut rest)?.1;
+                let theorem = ensure(number < self.theorems, UnknownTheorem).map(|()| &known.theorems[number])?;
+                depth = depth.checked_sub((theorem.hypotheses + theorem.arity + 1) as usize).ok_or(StackUnderflow)?;
+                self.apply_theorem(known, theorem, depth as u32)?;
+            } else {
+                match command(&mut rest)? {
+                    // `S --> S, heap[i]`
+                    (op::REF, index) if index as usize >= saved => return Err(UnknownReference),
+                    (op::REF, index) if self.store.head(self.heap[index]) != CONVERSION => node = self.heap[index],
+                    other => break other,
+                }
+            }
+            ensure(depth < SLOTS, StackLimit)?;
+            (self.stack[depth as u32], depth) = (node, depth + 1);
         };
-        (*stream, self.stack.len, self.heap.len) = (rest, depth, saved);
+        (*stream, self.stack.len, self.heap.len) = (rest, depth as u32, saved as u32);
         Ok(other)
     }
 
-    /// `S, e1, ..., en --> S, (t e1 ... en)`
-    fn apply_term(&mut self, known: &Declarations, term: &Term, depth: &mut u32) -> Result<Node> {
+    /// `S, e1, ..., en --> S, (t e1 ... en)`, where `base` is the depth of S.
+    fn apply_term(&mut self, known: &Declarations, term: &Term, base: u32) -> Result<Node> {
         let (Self { store, stack, .. }, arity) = (self, term.signature.arity);
-        *depth = depth.checked_sub(arity).ok_or(StackUnderflow)?;
         let meet = |store: &Store, child, [mask, flip]: [u64; 2]| store.type_of(child) & mask ^ flip;
-        let children = [0, 1, 2].map(|index| stack.run(*depth)[index]);
-        let mut variables = (0..3).fold(0, |all, index| all | meet(store, children[index], term.demands[index]));
+        let (run, [first, second, third]) = (stack.run(base), term.demands);
+        let children = [run[0] % STORE as Node, run[1] % STORE as Node, run[2] % STORE as Node];
+        let mut variables = meet(store, children[0], first) | meet(store, children[1], second);
+        variables |= meet(store, children[2], third);
         for index in NARROW..arity {
             core::hint::cold_path();
-            variables |= meet(store, stack[*depth + index], demand(known.binder(&term.signature, index)));
-            *store.child(store.len, index) = stack[*depth + index];
+            variables |= meet(store, stack[base + index], demand(known.binder(&term.signature, index)));
+            *store.child(store.len, index) = stack[base + index];
         }
-        let node = store.add(term.head, variables, arity, children)?;
-        ensure(variables <= VARIABLES, ArgumentType).map(|()| node)
+        ensure(head_of(variables) == 0, ArgumentType)?;
+        store.add(term.head, variables, arity, children)
     }
 
-    /// `S, |- h1, ..., |- hk, e1, ..., en, c --> S, |- c`
-    fn apply_theorem(&mut self, known: &Declarations, theorem: &Signature, depth: &mut u32) -> Result<Node> {
-        *depth = depth.checked_sub(theorem.hypotheses + theorem.arity + 1).ok_or(StackUnderflow)?;
-        let base = *depth + theorem.hypotheses;
+    /// `S, |- h1, ..., |- hk, e1, ..., en, c --> S, |- c`, where `base` is the depth of S.
+    #[inline(never)]
+    fn apply_theorem(&mut self, known: &Declarations, theorem: &Signature, base: u32) -> Result {
         if theorem.to_check != 0 {
-            self.check_arguments(known, theorem, base)?;
+            self.check_arguments(known, theorem, base + theorem.hypotheses)?;
         }
-        let proof = self.store.add(PROOF, 0, 1, [self.stack[base + theorem.arity]])?;
-        ensure(known.matches(theorem, &mut self.store, &mut self.stack, base), TheoremMismatch).map(|()| proof)
+        self.store.add(PROOF, 0, 1, [self.stack[base + theorem.hypotheses + theorem.arity]])?;
+        known.unify(theorem, &self.store, &mut self.stack, base, |_| None).ok_or(TheoremMismatch)
     }
 
     fn rare_command(&mut self, known: &Declarations, op: u8, data: u32, within: &Statement) -> Result {
@@ -157,7 +171,9 @@ impl Prover {
         ensure(statement.kind == Kind::Def || known.has(sort_of(head), PROVABLE), NotProvable)?;
         (0..base).for_each(|index| self.stack[index] = self.hypotheses[index]);
         (0..signature.arity).for_each(|index| self.stack[base + index] = self.heap[index]);
-        ensure(base == signature.hypotheses && self.matches(known, signature, base, result), StatementMismatch)?;
+        self.stack[base + signature.arity] = result;
+        ensure(base == signature.hypotheses, StatementMismatch)?;
+        ensure(known.matches(signature, &self.store, &mut self.stack, 0), StatementMismatch)?;
         if statement.kind == Kind::Def {
             let return_type = known.terms[statement.terms].return_type;
             ensure(known.dummies_are_fresh(signature, &self.store, &self.stack, base), DummyNotFresh)?;
@@ -166,13 +182,6 @@ impl Prover {
             ensure(self.store.type_of(result) & VARIABLES & !return_type == 0, FreeVariable)?;
         }
         Ok(())
-    }
-
-    /// Whether `formula`, after the arguments that are on the stack from `base`, matches the pattern.
-    #[inline(never)]
-    pub(crate) fn matches(&mut self, known: &Declarations, pattern: &Signature, base: u32, formula: Node) -> bool {
-        self.stack[base + pattern.arity] = formula;
-        known.matches(pattern, &mut self.store, &mut self.stack, base)
     }
 
     #[inline(never)]
@@ -189,8 +198,8 @@ impl Prover {
     #[inline(never)]
     pub(crate) fn save(&mut self, node: Node) -> Result {
         ensure(self.store.head(node) != OBLIGATION, SavedObligation)?;
-        let mark = if self.store.head(node) == CONVERSION { SAVED_CONVERSION } else { 0 };
-        self.heap.push(node | mark, HeapLimit).map(drop)
+        self.plain_entries *= usize::from(self.store.head(node) != CONVERSION);
+        self.heap.push(node, HeapLimit).map(drop)
     }
 
     pub(crate) fn pop(&mut self) -> Result<Node> {

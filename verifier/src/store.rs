@@ -18,9 +18,7 @@ pub type Head = u32;
 pub const NOT_EXPRESSION: Head = 1;
 pub const BOUND: Head = 1 << 8;
 pub const APPLICATION: Head = 1 << 9;
-/// An application with more than `NARROW` children.
-pub const WIDE: Head = 1 << 10;
-pub const TERM_SHIFT: u32 = 11;
+pub const TERM_SHIFT: u32 = 10;
 /// The heads of `|- e`, of `a =?= b` (which is yet to be proved), and of `a = b`.
 pub const PROOF: Head = NOT_EXPRESSION;
 pub const OBLIGATION: Head = 2 | NOT_EXPRESSION;
@@ -49,11 +47,11 @@ impl Store {
     /// Makes a node with room for `arity` children, of which the first few are given.
     pub fn add<const N: usize>(&mut self, head: Head, variables: u64, arity: u32, children: [Node; N]) -> Result<Node> {
         let node = self.len;
-        ensure(node as usize + arity as usize + (NODE_HEADER as usize) < STORE, StoreLimit)?;
+        ensure((node as usize) < STORE - BINDERS - SLACK, StoreLimit)?;
         self.len = node + NODE_HEADER + arity;
         self[node] = head;
         self.set_type(node, type_of(head, variables));
-        (0..N).for_each(|index| self.run_mut(node)[NODE_HEADER as usize + index] = children[index]);
+        self.run_mut(node)[NODE_HEADER as usize..][..N].copy_from_slice(&children);
         Ok(node)
     }
 

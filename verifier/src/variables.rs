@@ -1,6 +1,6 @@
 //! The side conditions on variables: disjointness, fresh dummies, and the free variables of a def.
 
-use crate::{pattern::Stack, *};
+use crate::{pattern::LINK, pattern::Stack, *};
 
 /// For each bound variable of a signature, the variable that stands for it, as a set.
 pub type Images = List<u64, 64>;
@@ -22,12 +22,12 @@ impl Prover {
         for index in 0..theorem.to_check {
             let (binder, argument) = (known.binder(theorem, index), self.store.type_of(self.stack[base + index]));
             ensure(fits(head_of(argument), head_of(binder)), ArgumentType)?;
-            let forbidden = if head_of(binder) & BOUND != 0 {
-                (self.images[binder.trailing_zeros()], bound) = (argument, bound | binder & VARIABLES);
-                seen
-            } else {
-                image(&self.images, bound & !binder)
-            };
+            // A bound argument avoids all before it, and a regular one the bound ones that it may not depend on.
+            let mut forbidden = seen;
+            match head_of(binder) & BOUND {
+                0 => forbidden = image(&self.images, bound & !binder),
+                _ => (self.images[binder.trailing_zeros()], bound) = (argument, bound | binder & VARIABLES),
+            }
             ensure(argument & forbidden & VARIABLES == 0, Disjointness)?;
             seen |= argument;
         }
@@ -62,12 +62,12 @@ impl Declarations {
     pub(crate) fn dummies_are_fresh(&self, def: &Signature, store: &Store, stack: &Stack, base: u32) -> bool {
         let variables = |slot: u32| store.type_of(stack[base + slot]) & VARIABLES;
         let mut seen = (0..def.arity).fold(0, |seen, slot| seen | variables(slot));
-        let mut dummies =
-            self.code.range(def.shapes, def.links).iter().filter(|&&shape| (shape >> 32) as Head & BOUND != 0);
-        dummies.all(|&shape| {
-            let before = seen;
-            seen |= variables(shape as u32);
-            seen != before
-        })
+        (def.shapes..def.links).map(|index| self.code[index]).filter(|[_, head]| head & (BOUND | LINK) == BOUND).all(
+            |[slot, _]| {
+                let before = seen;
+                seen |= variables(slot);
+                seen != before
+            },
+        )
     }
 }

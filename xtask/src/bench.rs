@@ -95,8 +95,7 @@ pub fn run(args: Args) -> Result<()> {
 fn pin(count: usize) -> Result<Vec<usize>> {
     let this_process = Pid::from_raw(0);
     let allowed = sched_getaffinity(this_process)?;
-    let mut cores: Vec<_> =
-        (0..CpuSet::count()).filter(|&core| allowed.is_set(core) == Ok(true)).collect();
+    let mut cores: Vec<_> = (0..CpuSet::count()).filter(|&core| allowed.is_set(core) == Ok(true)).collect();
     ensure!(count <= cores.len(), "{count} cores were asked for, but there are {}", cores.len());
     let cores = cores.split_off(cores.len() - count);
     let mut chosen = CpuSet::new();
@@ -182,8 +181,7 @@ mod tests {
     fn summary_of_unsorted_samples() {
         let mut samples = [(9.0, 1024), (1.0, 3072), (4.0, 2048), (2.0, 1024)]
             .map(|(milliseconds, peak_kib)| Sample { milliseconds, peak_kib });
-        let expected =
-            Summary { median_milliseconds: 3.0, minimum_milliseconds: 1.0, peak_mib: 3.0 };
+        let expected = Summary { median_milliseconds: 3.0, minimum_milliseconds: 1.0, peak_mib: 3.0 };
         assert_eq!(summarize(&mut samples), expected);
     }
 }

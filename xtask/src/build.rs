@@ -25,18 +25,13 @@ const CODEGEN_FLAGS: [&str; 6] = [
     "-Cno-vectorize-slp",
     // Otherwise a struct of 16 bytes is copied through a vector register.
     "-Cllvm-args=-force-attribute=noimplicitfloat",
-    // The loops are short, so unrolling only adds code to prove.
-    "-Cllvm-args=-unroll-runtime=false",
+    // Unrolling and padding only add code to prove.
+    "-Cllvm-args=-force-attribute=optsize",
 ];
 
 /// Prefixes of the variables that would change the code, or the folder that it is built in.
-const IGNORED_VARIABLES: [&str; 5] = [
-    "RUSTFLAGS",
-    "CARGO_PROFILE_",
-    "CARGO_INCREMENTAL",
-    "CARGO_BUILD_INCREMENTAL",
-    "CARGO_BUILD_BUILD_DIR",
-];
+const IGNORED_VARIABLES: [&str; 5] =
+    ["RUSTFLAGS", "CARGO_PROFILE_", "CARGO_INCREMENTAL", "CARGO_BUILD_INCREMENTAL", "CARGO_BUILD_BUILD_DIR"];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -84,10 +79,9 @@ fn dist_path() -> PathBuf {
 /// Returns the size of the machine code.
 fn build(arena_mib: Option<NonZeroU32>, out: &Path) -> Result<usize> {
     let linked_path = compile(arena_mib)?;
-    let linked =
-        fs::read(&linked_path).with_context(|| format!("cannot read {}", linked_path.display()))?;
-    let (shipped, code_size) = check_and_strip(&linked)
-        .with_context(|| format!("{} fails its checks", linked_path.display()))?;
+    let linked = fs::read(&linked_path).with_context(|| format!("cannot read {}", linked_path.display()))?;
+    let (shipped, code_size) =
+        check_and_strip(&linked).with_context(|| format!("{} fails its checks", linked_path.display()))?;
     publish(&shipped, out).with_context(|| format!("cannot write {}", out.display()))?;
     Ok(code_size)
 }
@@ -126,9 +120,7 @@ fn compile(arena_mib: Option<NonZeroU32>) -> Result<PathBuf> {
 
 fn rustc_flags(root: &Path) -> Vec<String> {
     let remap = |from: &Path, to| format!("--remap-path-prefix={}={to}", from.display());
-    let cargo_home = env::var_os("CARGO_HOME")
-        .map(PathBuf::from)
-        .or_else(|| Some(env::home_dir()?.join(".cargo")));
+    let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cargo")));
     let mut flags = CODEGEN_FLAGS.map(String::from).to_vec();
     flags.push(remap(root, "."));
     flags.extend(cargo_home.map(|home| remap(&home, "cargo")));

@@ -10,15 +10,8 @@ use crate::program::Program;
 
 pub const MAX_CODE_SIZE: usize = 24 * 1024;
 
-const SYSTEM_CALLS: [(u64, &str); 7] = [
-    (0, "read"),
-    (1, "write"),
-    (2, "open"),
-    (8, "lseek"),
-    (9, "mmap"),
-    (28, "madvise"),
-    (EXIT_GROUP, "exit_group"),
-];
+const SYSTEM_CALLS: [(u64, &str); 7] =
+    [(0, "read"), (1, "write"), (2, "open"), (8, "lseek"), (9, "mmap"), (28, "madvise"), (EXIT_GROUP, "exit_group")];
 
 /// Parts of the names of `core`'s panic machinery and of the panic handler.
 const PANIC_NAMES: [&str; 7] = [
@@ -90,9 +83,10 @@ fn system_call_fault(number: Option<u64>) -> Option<String> {
     let Some(number) = number else {
         return Some("the system call's number is not a constant".to_owned());
     };
-    SYSTEM_CALLS.iter().all(|&(allowed, _)| allowed != number).then(|| {
-        format!("system call {number} is none of {}", SYSTEM_CALLS.map(|(_, name)| name).join(", "))
-    })
+    SYSTEM_CALLS
+        .iter()
+        .all(|&(allowed, _)| allowed != number)
+        .then(|| format!("system call {number} is none of {}", SYSTEM_CALLS.map(|(_, name)| name).join(", ")))
 }
 
 /// Lists what is allowed, since some vector and x87 instructions name no register to know them by.
@@ -150,10 +144,7 @@ mod tests {
     #[track_caller]
     fn assert_refused(instructions: &[&[u8]], expected: &str) {
         let findings = findings_for(instructions);
-        assert!(
-            findings.starts_with("_start at 0x10") && findings.contains(expected),
-            "{findings}"
-        );
+        assert!(findings.starts_with("_start at 0x10") && findings.contains(expected), "{findings}");
     }
 
     #[test]
@@ -257,9 +248,7 @@ mod tests {
         let maybe_mov_eax_1 = &[0x74, 5, 0xb8, 1, 0, 0, 0];
         assert_refused(&[SYSCALL], "not a constant");
         assert_refused(&[mov_al_1, SYSCALL], "not a constant");
-        for change in
-            [inc_eax, mov_eax_memory, mul_ebx, cmovz_eax_ebx, xor_eax_ebx, maybe_mov_eax_1, SYSCALL]
-        {
+        for change in [inc_eax, mov_eax_memory, mul_ebx, cmovz_eax_ebx, xor_eax_ebx, maybe_mov_eax_1, SYSCALL] {
             assert_refused(&[ZERO_EAX, change, SYSCALL], "not a constant");
         }
         let jz_back_to_syscall = &[0x74, 0xfc];

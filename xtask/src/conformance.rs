@@ -91,8 +91,7 @@ fn find_cases(folders: &[PathBuf]) -> Result<(Vec<Case>, Vec<PathBuf>)> {
     let (mut cases, mut skipped) = (Vec::new(), Vec::new());
     for folder in folders {
         // The deciding name may be above the one given, as when that is `.`.
-        let full_path =
-            folder.canonicalize().with_context(|| format!("cannot open {}", folder.display()))?;
+        let full_path = folder.canonicalize().with_context(|| format!("cannot open {}", folder.display()))?;
         ensure!(full_path.is_dir(), "{} is not a folder", folder.display());
         for (stem, files) in files_by_stem(folder)? {
             let location = full_path.join(stem.strip_prefix(folder)?).with_file_name("");

@@ -8,9 +8,7 @@
 use std::collections::btree_map::Entry;
 use std::collections::{BTreeMap, BTreeSet};
 
-use iced_x86::{
-    FlowControl, Instruction, InstructionInfoFactory, Mnemonic, OpAccess, OpKind, Register,
-};
+use iced_x86::{FlowControl, Instruction, InstructionInfoFactory, Mnemonic, OpAccess, OpKind, Register};
 
 use crate::program::Program;
 
@@ -63,10 +61,9 @@ impl Explorer<'_> {
         let mut pending = vec![(start, Constants::default())];
         while let Some((address, incoming)) = pending.pop() {
             let step = match function.steps.entry(address) {
-                Entry::Vacant(entry) => entry.insert(Step {
-                    instruction: self.program.decode(address),
-                    constants: incoming,
-                }),
+                Entry::Vacant(entry) => {
+                    entry.insert(Step { instruction: self.program.decode(address), constants: incoming })
+                }
                 Entry::Occupied(entry) => {
                     let step = entry.into_mut();
                     if !step.constants.narrow_to(&incoming) {
@@ -132,10 +129,8 @@ impl Constants {
 
     fn after(&self, instruction: &Instruction) -> Self {
         // No calling convention is assumed, of functions or of the kernel.
-        if matches!(
-            instruction.flow_control(),
-            FlowControl::Call | FlowControl::IndirectCall | FlowControl::Interrupt
-        ) {
+        if matches!(instruction.flow_control(), FlowControl::Call | FlowControl::IndirectCall | FlowControl::Interrupt)
+        {
             return Self::default();
         }
         let mut after = self.clone();
@@ -165,11 +160,7 @@ impl Constants {
 
 /// Narrower registers are not tracked: writing one keeps the rest of the full register.
 fn truncate(value: u64, register: Register) -> Option<u64> {
-    if register.is_gpr32() {
-        Some(value & u64::from(u32::MAX))
-    } else {
-        register.is_gpr64().then_some(value)
-    }
+    if register.is_gpr32() { Some(value & u64::from(u32::MAX)) } else { register.is_gpr64().then_some(value) }
 }
 
 #[cfg(test)]

@@ -19,10 +19,7 @@ pub fn check(image: &[u8]) -> Result<()> {
         let address = segment.p_vaddr;
         ensure!(segment.p_type != PT_INTERP, "an interpreter is named at {address:#x}");
         ensure!(segment.p_type != PT_DYNAMIC, "a dynamic segment is at {address:#x}");
-        ensure!(
-            !(segment.p_type == PT_GNU_STACK && segment.is_executable()),
-            "the stack is executable"
-        );
+        ensure!(!(segment.p_type == PT_GNU_STACK && segment.is_executable()), "the stack is executable");
         ensure!(
             !(segment.is_write() && segment.is_executable()),
             "the segment at {address:#x} is both writable and executable"
@@ -36,10 +33,7 @@ pub fn check(image: &[u8]) -> Result<()> {
     for section in &elf.section_headers {
         let name = elf.shdr_strtab.get_at(section.sh_name).unwrap_or("?");
         ensure!(section.sh_type != SHT_DYNAMIC, "section {name} is a dynamic section");
-        ensure!(
-            ![SHT_REL, SHT_RELA, SHT_RELR].contains(&section.sh_type),
-            "section {name} holds relocations"
-        );
+        ensure!(![SHT_REL, SHT_RELA, SHT_RELR].contains(&section.sh_type), "section {name} holds relocations");
     }
     Ok(())
 }

@@ -175,8 +175,7 @@ impl Library {
 
         let mut header = MAGIC_AND_VERSION.to_vec();
         header.extend([u8::try_from(self.sorts.len())?, 0, 0]);
-        for field in [self.terms.len(), self.theorems.len(), term_table, theorem_table, file.len()]
-        {
+        for field in [self.terms.len(), self.theorems.len(), term_table, theorem_table, file.len()] {
             header.extend(to_u32(field)?.to_le_bytes());
         }
         header.resize(HEADER_SIZE, 0);
@@ -209,11 +208,7 @@ mod tests {
                 Declaration { head: [1, 0, 0, 0], binders: vec![1; 16], unify: Stream::default() },
                 Declaration { head: [0, 0, 0x80, 0], binders: vec![2; 8], unify: stream(3) },
             ],
-            theorems: vec![Declaration {
-                head: [1, 0, 0, 0],
-                binders: vec![3; 8],
-                unify: stream(2),
-            }],
+            theorems: vec![Declaration { head: [1, 0, 0, 0], binders: vec![3; 8], unify: stream(2) }],
             statements: vec![
                 Statement { opcode: SORT_STATEMENT, proof: Stream::default() },
                 Statement { opcode: 0x06, proof: stream(proof_length) },

@@ -29,11 +29,9 @@ pub fn run(Args { pair, times, out }: Args) -> Result<()> {
     let (proof_name, spec_name) = (pair.proof.display(), pair.spec.display());
     let bytes = fs::read(&pair.proof).with_context(|| format!("cannot read {proof_name}"))?;
     let library = Library::read(&bytes).with_context(|| proof_name.to_string())?;
-    let text =
-        fs::read_to_string(&pair.spec).with_context(|| format!("cannot read {spec_name}"))?;
+    let text = fs::read_to_string(&pair.spec).with_context(|| format!("cannot read {spec_name}"))?;
     let template = spec::Template::parse(&text).with_context(|| spec_name.to_string())?;
-    mmb::to_u32(bytes.len().saturating_mul(times))
-        .with_context(|| format!("{times} copies of {proof_name}"))?;
+    mmb::to_u32(bytes.len().saturating_mul(times)).with_context(|| format!("{times} copies of {proof_name}"))?;
 
     let [proof_out, spec_out] = ["mmb", "mm0"].map(|suffix| out.with_added_extension(suffix));
     for (input, output) in [(&pair.proof, &proof_out), (&pair.spec, &spec_out)] {
@@ -41,17 +39,12 @@ pub fn run(Args { pair, times, out }: Args) -> Result<()> {
         ensure!(!is_input, "--out would overwrite {}", input.display());
     }
     let copies = proof::replicate(&library, times)?;
-    fs::write(&proof_out, copies.to_bytes()?)
-        .with_context(|| format!("cannot write {}", proof_out.display()))?;
+    fs::write(&proof_out, copies.to_bytes()?).with_context(|| format!("cannot write {}", proof_out.display()))?;
     File::create(&spec_out)
         .and_then(|mut file| template.write(times, &mut file))
         .with_context(|| format!("cannot write {}", spec_out.display()))?;
 
     let (terms, theorems) = (copies.terms.len(), copies.theorems.len());
-    println!(
-        "{} and {}: {terms} terms, {theorems} assertions",
-        proof_out.display(),
-        spec_out.display()
-    );
+    println!("{} and {}: {terms} terms, {theorems} assertions", proof_out.display(), spec_out.display());
     Ok(())
 }

@@ -88,8 +88,7 @@ impl Author<'_> {
     }
 
     fn binders(&self, count: usize) -> Vec<Binder> {
-        let crowd =
-            if self.dice.one_in(60) { MAX_BOUND_VARIABLES - self.dice.below(30) } else { 0 };
+        let crowd = if self.dice.one_in(60) { MAX_BOUND_VARIABLES - self.dice.below(30) } else { 0 };
         let mut binders: Vec<_> = (0..crowd as u32).map(|i| Binder::bound(OBJECT, i)).collect();
         for _ in 0..count {
             let earlier = bound_variables(&binders);
@@ -179,14 +178,7 @@ impl Author<'_> {
     }
 
     /// The proof of a theorem may add hypotheses to those given.
-    fn assertion(
-        &mut self,
-        binders: Vec<Binder>,
-        hypotheses: &[Expr],
-        conclusion: Expr,
-        is_axiom: bool,
-        local: bool,
-    ) {
+    fn assertion(&mut self, binders: Vec<Binder>, hypotheses: &[Expr], conclusion: Expr, is_axiom: bool, local: bool) {
         let mut prover = Prover::new(Scope::new(&self.theory, self.dice, &binders, !local));
         hypotheses.iter().for_each(|hypothesis| prover.assume(hypothesis));
         let kind = if is_axiom {

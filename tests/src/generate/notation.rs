@@ -83,12 +83,11 @@ impl<'a> Notations<'a> {
     /// Returns the keyword, and what follows the statement's colon.
     pub fn add_infix(&mut self, term: usize) -> (&'static str, String) {
         let (token, level) = (self.new_token(), self.dice.among(&LEVELS));
-        let (keyword, left, right) =
-            if self.groups_left[&level] != self.dice.slips(Slip::Associativity) {
-                ("infixl", level, level + 1)
-            } else {
-                ("infixr", level + 1, level)
-            };
+        let (keyword, left, right) = if self.groups_left[&level] != self.dice.slips(Slip::Associativity) {
+            ("infixl", level, level + 1)
+        } else {
+            ("infixr", level + 1, level)
+        };
         let parts = vec![
             Part::Argument { position: 0, level: left },
             Part::Token(token.clone()),
@@ -129,10 +128,7 @@ impl<'a> Notations<'a> {
             literals.push(names[position].clone());
             let is_unclosed = if is_last { is_open } else { self.dice.one_in(3) };
             if is_unclosed {
-                parts.push(Part::Argument {
-                    position,
-                    level: if is_last { own_level } else { MAX },
-                });
+                parts.push(Part::Argument { position, level: if is_last { own_level } else { MAX } });
             } else {
                 let (token, level) = self.closing_token();
                 literals.push(constant(&token, level));
@@ -157,12 +153,9 @@ impl<'a> Notations<'a> {
         let both_ways: Vec<_> = edges.iter().flat_map(|&(a, b)| [(a, b), (b, a)]).collect();
         edges.push((from, to));
         let is_provable = |sort: &u8| theory.has(*sort, PROVABLE);
-        let is_clear = |sort: u8| {
-            is_provable(&sort)
-                || reachable(&edges, sort).into_iter().filter(is_provable).count() < 2
-        };
-        let is_lawful = !reachable(&both_ways, from).contains(&to)
-            && (0..theory.sorts.len() as u8).all(is_clear);
+        let is_clear =
+            |sort: u8| is_provable(&sort) || reachable(&edges, sort).into_iter().filter(is_provable).count() < 2;
+        let is_lawful = !reachable(&both_ways, from).contains(&to) && (0..theory.sorts.len() as u8).all(is_clear);
         let add = is_lawful || self.dice.slips(Slip::Coercion);
         if add {
             self.coercions.insert(term, (from, to));
@@ -171,13 +164,7 @@ impl<'a> Notations<'a> {
     }
 
     /// A hypothesis or conclusion, whose coercions are implied only from an unprovable sort.
-    pub fn formula(
-        &self,
-        theory: &Theory,
-        binders: &[Binder],
-        e: &Expr,
-        names: &[String],
-    ) -> String {
+    pub fn formula(&self, theory: &Theory, binders: &[Binder], e: &Expr, names: &[String]) -> String {
         let bare = self.without_coercions(e);
         let is_implied = !theory.has(theory.sort_of(bare, binders), PROVABLE);
         self.math(if is_implied { bare } else { e }, names)
@@ -244,10 +231,7 @@ pub fn term_name(term: usize) -> String {
 }
 
 fn prefix_form(token: &str, arity: usize, level: u32, last_level: u32) -> Form {
-    let argument = |position| Part::Argument {
-        position,
-        level: if position + 1 == arity { last_level } else { MAX },
-    };
+    let argument = |position| Part::Argument { position, level: if position + 1 == arity { last_level } else { MAX } };
     let parts = [Part::Token(token.into())].into_iter().chain((0..arity).map(argument));
     Form { level, parts: parts.collect() }
 }
@@ -258,8 +242,7 @@ fn level_name(level: u32) -> String {
 
 fn reachable(edges: &[(u8, u8)], start: u8) -> Vec<u8> {
     let mut found = vec![start];
-    while let Some(&(_, next)) = edges.iter().find(|(a, b)| found.contains(a) && !found.contains(b))
-    {
+    while let Some(&(_, next)) = edges.iter().find(|(a, b)| found.contains(a) && !found.contains(b)) {
         found.push(next);
     }
     found

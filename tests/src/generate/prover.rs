@@ -175,13 +175,11 @@ impl<'a> Prover<'a> {
         let dice = self.scope.dice;
         let (right, reason) = match left {
             Expr::App(term, arguments) if depth > 0 && !dice.one_in(8) => {
-                if let Some(unfolded) = self.unfolded(*term, arguments).filter(|_| !dice.one_in(4))
-                {
+                if let Some(unfolded) = self.unfolded(*term, arguments).filter(|_| !dice.one_in(4)) {
                     let rest = self.conversion(&unfolded, depth - 1);
                     (rest.right.clone(), Reason::Unfold(Box::new(rest)))
                 } else {
-                    let parts: Vec<_> =
-                        arguments.iter().map(|e| self.conversion(e, depth - 1)).collect();
+                    let parts: Vec<_> = arguments.iter().map(|e| self.conversion(e, depth - 1)).collect();
                     let rights = parts.iter().map(|part| part.right.clone()).collect();
                     (Expr::App(*term, rights), Reason::Cong(parts))
                 }

@@ -51,12 +51,9 @@ impl<'a> Scope<'a> {
     }
 
     fn application(&self, sort: u8, depth: usize, avoid: u64) -> Option<Expr> {
-        let (index, term) =
-            self.dice.pick(self.theory.terms.iter().enumerate().filter(|(_, t)| {
-                t.ret.sort == sort
-                    && !(self.public && t.local)
-                    && t.binders.is_empty() == (depth == 0)
-            }))?;
+        let (index, term) = self.dice.pick(self.theory.terms.iter().enumerate().filter(|(_, t)| {
+            t.ret.sort == sort && !(self.public && t.local) && t.binders.is_empty() == (depth == 0)
+        }))?;
         let argument = |binder: &Binder| {
             if binder.bound && !self.dice.slips(Slip::BoundArgument) {
                 self.variable(binder.sort, true, avoid)
@@ -68,11 +65,8 @@ impl<'a> Scope<'a> {
     }
 
     fn variable(&self, sort: u8, must_be_bound: bool, avoid: u64) -> Option<Expr> {
-        let fits =
-            |v: &Binder| v.sort == sort && (v.bound || !must_be_bound) && v.deps & avoid == 0;
-        self.dice
-            .pick((0..self.variables.len()).filter(|&i| fits(&self.variables[i])))
-            .map(Expr::Var)
+        let fits = |v: &Binder| v.sort == sort && (v.bound || !must_be_bound) && v.deps & avoid == 0;
+        self.dice.pick((0..self.variables.len()).filter(|&i| fits(&self.variables[i]))).map(Expr::Var)
     }
 
     /// A bound variable outside `avoid`: an old one, or a new dummy.
@@ -95,8 +89,7 @@ impl<'a> Scope<'a> {
             let unrelated = |(b, _): &(&Binder, _)| b.bound && b.deps & binder.deps == 0;
             let others = binders.iter().zip(&values).filter(unrelated).flat_map(|(_, e)| e);
             let avoid = others.fold(0, |all, e| all | self.occurring(e)) & heeded;
-            let value =
-                value.clone().or_else(|| self.expr(binder.sort, self.dice.below(2), avoid))?;
+            let value = value.clone().or_else(|| self.expr(binder.sort, self.dice.below(2), avoid))?;
             let is_bound = matches!(value, Expr::Var(index) if self.variables[index].bound);
             let fits = self.occurring(&value) & avoid == 0
                 && (self.sort_of(&value) == binder.sort || self.dice.slips(Slip::ArgumentSort))

@@ -33,8 +33,7 @@ impl<'a> SpecWriter<'a> {
     }
 
     pub fn sort(&mut self, sort: u8, modifiers: u8) {
-        let words =
-            [(PURE, "pure "), (STRICT, "strict "), (PROVABLE, "provable "), (FREE, "free ")];
+        let words = [(PURE, "pure "), (STRICT, "strict "), (PROVABLE, "provable "), (FREE, "free ")];
         let words: String = words.iter().filter(|w| modifiers & w.0 != 0).map(|w| w.1).collect();
         self.statement(&format!("{words}sort"), &[self.sort_name(sort)]);
     }
@@ -54,8 +53,7 @@ impl<'a> SpecWriter<'a> {
             let entry = Entry { curly: self.dice.one_in(2), name, declared };
             entries.insert(self.dice.below(entries.len() + 1), entry);
         }
-        let mut parts =
-            vec![term_name(index), self.groups(&entries), ":".into(), types.join(" > ")];
+        let mut parts = vec![term_name(index), self.groups(&entries), ":".into(), types.join(" > ")];
         if let Some(body) = body {
             parts.extend(["=".into(), self.notations.def_body(&body.value, &names)]);
         }
@@ -187,9 +185,7 @@ impl<'a> SpecWriter<'a> {
     }
 
     fn groups(&self, entries: &[Entry]) -> String {
-        let together = |a: &Entry, b: &Entry| {
-            (a.curly, &a.declared) == (b.curly, &b.declared) && !self.dice.one_in(4)
-        };
+        let together = |a: &Entry, b: &Entry| (a.curly, &a.declared) == (b.curly, &b.declared) && !self.dice.one_in(4);
         let group = |group: &[Entry]| {
             let names: Vec<&str> = group.iter().map(|entry| entry.name.as_str()).collect();
             let inside = format!("{}: {}", names.join(" "), group[0].declared);

@@ -62,8 +62,7 @@ impl Theory {
         let Expr::App(term, arguments) = expr else { return expr.occurring(variables) };
         let Term { binders, ret, .. } = &self.terms[*term];
         let image = |deps: u64| {
-            let bound =
-                binders.iter().zip(arguments).filter(|(b, _)| b.bound && b.deps & deps != 0);
+            let bound = binders.iter().zip(arguments).filter(|(b, _)| b.bound && b.deps & deps != 0);
             bound.fold(0, |all, (_, argument)| all | argument.occurring(variables))
         };
         let regular = binders.iter().zip(arguments).filter(|(binder, _)| !binder.bound);
@@ -78,9 +77,7 @@ impl Expr {
     pub fn subterms(&self) -> Vec<&Expr> {
         match self {
             Expr::Var(_) => vec![self],
-            Expr::App(_, arguments) => {
-                arguments.iter().flat_map(Expr::subterms).chain([self]).collect()
-            }
+            Expr::App(_, arguments) => arguments.iter().flat_map(Expr::subterms).chain([self]).collect(),
         }
     }
 
@@ -98,9 +95,7 @@ impl Expr {
     pub fn substitute(&self, values: &[Expr]) -> Expr {
         match self {
             Expr::Var(index) => values[*index].clone(),
-            Expr::App(term, arguments) => {
-                Expr::App(*term, arguments.iter().map(|e| e.substitute(values)).collect())
-            }
+            Expr::App(term, arguments) => Expr::App(*term, arguments.iter().map(|e| e.substitute(values)).collect()),
         }
     }
 

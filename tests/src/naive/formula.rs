@@ -35,8 +35,7 @@ impl<'a> Language<'a> {
 
     fn parse(&self, math: &'a str, variables: &Variables) -> Checked<Expr> {
         let tokens = self.notations.tokenize(math);
-        let mut chart =
-            Chart { language: self, variables, tokens: &tokens, known: BTreeMap::new() };
+        let mut chart = Chart { language: self, variables, tokens: &tokens, known: BTreeMap::new() };
         let mut derivations = chart.expression(0, 0);
         derivations.retain(|derivation| derivation.end == tokens.len());
         require(!derivations.is_empty(), "a formula has a derivation")?;
@@ -59,8 +58,7 @@ impl<'a> Language<'a> {
     }
 
     fn coerce(&self, expr: Expr, sort: usize) -> Checked<Expr> {
-        let path =
-            self.notations.path(expr.sort, sort).ok_or("an expression has the right sort")?;
+        let path = self.notations.path(expr.sort, sort).ok_or("an expression has the right sort")?;
         path.iter().try_fold(expr, |e, &term| logic::application(term, &self.terms[term], vec![e]))
     }
 }

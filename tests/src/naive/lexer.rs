@@ -28,8 +28,7 @@ impl<'a> Lexemes<'a> {
                 [b' ' | b'\n', ..] => (None, 1),
                 [b'-', b'-', ..] => (None, run(|byte| byte != b'\n')),
                 [b'$', inside @ ..] => {
-                    let end =
-                        inside.iter().position(|&byte| byte == b'$').ok_or("math is closed")?;
+                    let end = inside.iter().position(|&byte| byte == b'$').ok_or("math is closed")?;
                     (Some(Lexeme::Math(printable(&inside[..end])?)), end + 2)
                 }
                 [b'0', ..] => (Some(Lexeme::Number("0")), 1),

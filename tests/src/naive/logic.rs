@@ -143,8 +143,7 @@ pub fn check_arguments(binders: &[Binder], arguments: &[Expr]) -> Checked<()> {
 pub fn check_disjointness(binders: &[Binder], arguments: &[Expr]) -> Checked<()> {
     for bound in (0..binders.len()).filter(|&position| binders[position].is_bound()) {
         for other in (0..binders.len()).filter(|&position| position != bound) {
-            let declared =
-                matches!(&binders[other], Binder::Regular(t) if t.depends_on.contains(&bound));
+            let declared = matches!(&binders[other], Binder::Regular(t) if t.depends_on.contains(&bound));
             let disjoint = arguments[bound].variables.is_disjoint(&arguments[other].variables);
             require(declared || disjoint, "a substitution keeps variables disjoint")?;
         }

@@ -5,8 +5,7 @@ use super::proof::Proved;
 use super::{Checked, require};
 
 pub fn check(claimed: &[Declaration], proved: &[Proved]) -> Checked<()> {
-    let is_term =
-        |p: &&Proved| matches!(p.declaration, Declaration::Term(_) | Declaration::Def(..));
+    let is_term = |p: &&Proved| matches!(p.declaration, Declaration::Term(_) | Declaration::Def(..));
     let terms = proved.iter().filter(is_term).enumerate();
     let public_terms: Vec<usize> = terms.filter(|(_, p)| !p.local).map(|(term, _)| term).collect();
     let public: Vec<_> = proved.iter().filter(|p| !p.local).map(|p| &p.declaration).collect();

@@ -175,8 +175,7 @@ impl<'a> Cursor<'a> {
         match self.command()? {
             (opcode @ (0x30 | 0x31), term) => {
                 let arity = *arities.get(term).ok_or("a unify stream uses earlier terms")?;
-                let arguments =
-                    (0..arity).map(|_| self.pattern(arities)).collect::<Checked<_>>()?;
+                let arguments = (0..arity).map(|_| self.pattern(arities)).collect::<Checked<_>>()?;
                 Ok(Pattern::Term { term, arguments, saved: opcode == 0x31 })
             }
             (0x32, index) => Ok(Pattern::Ref(index)),

@@ -144,9 +144,7 @@ impl<'a> Notations<'a> {
                     self.mark_infixy(next, next_level)?;
                     Symbol::Argument { position, level: next_level + 1 }
                 }
-                (Literal::Variable(position), Some(Literal::Variable(_))) => {
-                    Symbol::Argument { position, level: MAX }
-                }
+                (Literal::Variable(position), Some(Literal::Variable(_))) => Symbol::Argument { position, level: MAX },
             });
         }
         require(!self.infixy.contains_key(token), "an infixy token starts no notation")?;
@@ -190,9 +188,6 @@ impl<'a> Notations<'a> {
     /// Ignores directions. The graph is a forest, so it is enough never to step back.
     fn connected(&self, here: usize, goal: usize, previous: Option<usize>) -> bool {
         let mut edges = self.coercions.iter().flat_map(|c| [(c.from, c.to), (c.to, c.from)]);
-        here == goal
-            || edges.any(|(a, b)| {
-                a == here && Some(b) != previous && self.connected(b, goal, Some(here))
-            })
+        here == goal || edges.any(|(a, b)| a == here && Some(b) != previous && self.connected(b, goal, Some(here)))
     }
 }

@@ -76,8 +76,7 @@ impl Library {
         require(hypotheses.len() == rule.hypotheses_last_first.len(), "hypotheses are listed")?;
         let mut unifier = Unifier::for_theorem(&arguments);
         unifier.unify(&rule.conclusion, &conclusion)?;
-        for (pattern, hypothesis) in rule.hypotheses_last_first.iter().zip(hypotheses.iter().rev())
-        {
+        for (pattern, hypothesis) in rule.hypotheses_last_first.iter().zip(hypotheses.iter().rev()) {
             unifier.unify(pattern, hypothesis)?;
         }
         self.uses_sorry |= proof.iter().any(|command| matches!(command, Command::Sorry));
@@ -121,8 +120,7 @@ struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     fn new(library: &'a Library, binders: &'a [Binder]) -> Self {
-        let arguments: Vec<Expr> =
-            binders.iter().enumerate().map(|(at, binder)| logic::argument(at, binder)).collect();
+        let arguments: Vec<Expr> = binders.iter().enumerate().map(|(at, binder)| logic::argument(at, binder)).collect();
         let heap = arguments.iter().cloned().map(Item::Expr).collect();
         Self { library, binders, arguments, dummies: 0, hypotheses: vec![], heap, stack: vec![] }
     }

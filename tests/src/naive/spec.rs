@@ -167,12 +167,7 @@ impl<'a> Parser<'a> {
         Ok(context)
     }
 
-    fn binder_group(
-        &mut self,
-        context: &mut Context<'a>,
-        curly: bool,
-        extra: Extra,
-    ) -> Checked<()> {
+    fn binder_group(&mut self, context: &mut Context<'a>, curly: bool, extra: Extra) -> Checked<()> {
         let mut names = Vec::new();
         while !self.input.symbol(b':') {
             let dotted = extra == Extra::Dummies && self.input.symbol(b'.');
@@ -232,8 +227,7 @@ impl<'a> Parser<'a> {
     fn notation(&mut self) -> Checked<()> {
         let term = self.known_term()?;
         let context = self.binders(Extra::Nothing)?;
-        let stated =
-            Signature { result: self.type_in(&context)?, binders: context.binders.clone() };
+        let stated = Signature { result: self.type_in(&context)?, binders: context.binders.clone() };
         require(stated == self.language.terms[term], "a notation has its term's binders")?;
         self.input.expect(b'=')?;
         self.input.expect(b'(')?;
@@ -245,8 +239,7 @@ impl<'a> Parser<'a> {
                 let (constant, level) = self.constant_with_level()?;
                 literals.push(Literal::Constant(constant, level));
             } else if let Ok(name) = self.input.identifier() {
-                let (Shape::Bound(Variable::Argument(position)) | Shape::Regular(position)) =
-                    context.shape(name)?
+                let (Shape::Bound(Variable::Argument(position)) | Shape::Regular(position)) = context.shape(name)?
                 else {
                     return Err("a notation's variable is an argument");
                 };

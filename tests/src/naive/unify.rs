@@ -33,9 +33,7 @@ impl Unifier {
                 let expected = self.heap.get(*index).ok_or("URef is inside the heap")?;
                 require(Rc::ptr_eq(expected, expr), "URef meets the very same expression")
             }
-            (Pattern::Term { term, arguments, saved }, Shape::Application(head, children))
-                if term == head =>
-            {
+            (Pattern::Term { term, arguments, saved }, Shape::Application(head, children)) if term == head => {
                 if *saved {
                     self.heap.push(expr.clone());
                 }

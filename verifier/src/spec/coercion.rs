@@ -18,8 +18,8 @@ impl Spec {
         let source = self.require(token::COLON, ExpectedColon).and_then(|()| self.sort())?;
         let target = self.require(token::ARROW, ExpectedArrow).and_then(|()| self.sort())?;
         self.require(token::SEMICOLON, ExpectedSemicolon)?;
-        let sorts = (sort_of(head_of(known.binder(&term.signature, 0))), sort_of(term.head));
-        ensure(term.signature.arity == 1 && sorts == (source, target), NotationType)?;
+        let types = (known.binder(&term.signature, 0), term.return_type);
+        ensure(term.signature.arity == 1 && types == (type_of(source << 1, 0), type_of(target << 1, 0)), NotationType)?;
         let Coercions { provable, tree, first_step } = &mut self.coercions;
         let (source_tree, target_tree) = (tree[source] ^ source, tree[target] ^ target);
         ensure(source_tree != target_tree, CoercionCycle)?;
@@ -40,11 +40,10 @@ impl Spec {
 
     /// Wraps `node` in coercions until it fits a variable with head `wanted`.
     #[inline(never)]
-    pub(super) fn coerce(&mut self, known: &Declarations, mut node: Node, wanted: Head) -> Result<Node> {
+    pub(super) fn coerce(&mut self, mut node: Node, wanted: Head) -> Result<Node> {
         while !fits(self.store.head(node), wanted) {
             let step = self.coercions.first_step[128 * sort_of(self.store.head(node)) + sort_of(wanted)];
-            let argument = head_of(known.binder(&known.term(step).signature, 0));
-            ensure(step != 0 && fits(self.store.head(node), argument), ArgumentType)?;
+            ensure(step != 0, ArgumentType)?;
             node = self.store.add(step, 0, 1, [node])?;
         }
         Ok(node)
@@ -52,10 +51,10 @@ impl Spec {
 
     /// Reads a formula, and coerces it to a provable sort if it has none.
     pub(super) fn provable_formula(&mut self, known: &Declarations) -> Result<Node> {
-        let node = self.formula(known)?;
+        let node = self.formula()?;
         match sort_of(self.store.head(node)) {
             sort if known.has(sort, PROVABLE) => Ok(node),
-            sort => self.coerce(known, node, self.coercions.provable[sort].checked_sub(1).ok_or(NotProvable)? << 1),
+            sort => self.coerce(node, self.coercions.provable[sort].checked_sub(1).ok_or(NotProvable)? << 1),
         }
     }
 }

@@ -15,7 +15,7 @@ pub struct Frame {
 impl Spec {
     /// Reads from an opening `$` to the closing one.
     #[inline(never)]
-    pub(super) fn formula(&mut self, known: &Declarations) -> Result<Node> {
+    pub(super) fn formula(&mut self) -> Result<Node> {
         self.require(token::DOLLAR, ExpectedMath)?;
         // Part zero is an operand of the lowest level.
         let mut frame = Frame { node: 0, part: 0, parentheses: 0 };
@@ -58,7 +58,7 @@ impl Spec {
             let part = self.parts[frame.part];
             ensure(level >= part.level, Precedence)?;
             if !fits(self.store.head(operand), part.head) {
-                operand = self.coerce(known, operand, part.head)?;
+                operand = self.coerce(operand, part.head)?;
             }
             *self.store.child(frame.node, part.value) = operand;
             frame.part += 1;
@@ -66,6 +66,7 @@ impl Spec {
     }
 
     /// Each frame takes a token, so the frames have room.
+    #[inline(always)]
     fn open(&mut self, notation: u32, outer: Frame) -> Result<Frame> {
         let (Part { head, value: arity, .. }, depth) = (self.parts[notation], self.frames.len);
         (self.frames[depth], self.frames.len) = (outer, depth + 1);

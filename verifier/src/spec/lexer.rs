@@ -46,15 +46,13 @@ impl Spec {
         loop {
             // Every byte takes the same few steps, as branches would be mispredicted.
             let (classes, mut after) = (&self.classes[usize::from(in_math)], 1);
-            while let Some(class) = text.get(offset).map(|&byte| &classes[byte.into()])
-                && class.before != STOPS
+            while let Some(class @ Class { before: ..STOPS, .. }) = text.get(offset).map(|&byte| &classes[byte.into()])
             {
-                self.starts[count] = offset as u32;
-                (count, after, offset) =
-                    (count + (after + u32::from(class.before)) / 2, class.after.into(), offset + 1);
+                (self.starts[count], offset) = (offset as u32, offset + 1);
+                (count, after) = (count + (after + u32::from(class.before)) / 2, class.after.into());
             }
             (self.starts[count], self.at) = (offset as u32, count + 1);
-            ensure((count as usize) < SLOTS - 1, StatementLimit)?;
+            ensure(count < SLOTS as u32 - 1, StatementLimit)?;
             let last = match from(text, offset) {
                 [b'$', ..] => {
                     (count, offset, in_math) = (count + 1, offset + 1, !in_math);
@@ -71,10 +69,8 @@ impl Spec {
                 [b'\t', ..] => return Err(Tab),
                 _ => return Err(IllegalCharacter),
             };
-            for index in named..count {
-                self.tokens[index] =
-                    self.symbols.of(text, self.starts[index] as usize, self.starts[index + 1] as usize)?;
-            }
+            let starts = self.starts.range(named, count + 1).unwrap_or(&[]);
+            self.symbols.look_up(text, starts, &mut self.tokens.items[named as usize % SLOTS..])?;
             if let Some(last) = last {
                 (self.tokens[count], self.offset, self.at) = (last, offset as u32 + 1, 0);
                 return Ok(());
@@ -86,12 +82,8 @@ impl Spec {
 
 /// A carriage return ends a comment too, and so is refused: an editor may show what follows it as a new line.
 fn end_of_comment(text: &[u8], mut offset: usize) -> usize {
-    let has_control = |word: u64| word.wrapping_sub(0x0E0E_0E0E_0E0E_0E0E) & !word & 0x8080_8080_8080_8080 != 0;
-    loop {
-        match text.get(offset..offset + 8).and_then(<[u8]>::first_chunk) {
-            Some(&word) if !has_control(u64::from_le_bytes(word)) => offset += 8,
-            _ if matches!(text.get(offset), None | Some(b'\n' | b'\r')) => return offset,
-            _ => offset += 1,
-        }
-    }
+    let has_control = |word: u64| word.wrapping_sub(0x0E0E_0E0E_0E0E_0E0E) & !word & HIGH_BITS != 0;
+    offset +=
+        8 * from(text, offset).as_chunks().0.iter().take_while(|&&word| !has_control(u64::from_le_bytes(word))).count();
+    offset + from(text, offset).iter().take_while(|byte| !matches!(byte, b'\n' | b'\r')).count()
 }

@@ -14,6 +14,7 @@ use crate::*;
 use {notation::*, symbols::*};
 
 /// The state of the spec's parser.
+#[repr(C)]
 pub struct Spec {
     /// The offset of the next statement in the text, and the index of the next token in this one.
     offset: u32,

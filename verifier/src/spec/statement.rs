@@ -47,7 +47,7 @@ impl Spec {
         }
         let mut formula = if matches!(kind, Kind::Axiom | Kind::Theorem) { detail as Node } else { 0 };
         if kind == Kind::Def && self.eat(token::EQUALS) {
-            formula = self.formula(known).and_then(|body| self.coerce(known, body, head_of(detail)))?;
+            formula = self.formula().and_then(|body| self.coerce(body, head_of(detail)))?;
         }
         self.require(token::SEMICOLON, ExpectedSemicolon)?;
 
@@ -78,10 +78,10 @@ impl Spec {
         let base = stack.len;
         (0..pattern.arity).for_each(|index| stack[base + index] = arguments[index]);
         stack[base + pattern.arity] = formula;
-        ensure(base == pattern.hypotheses && known.shapes_match(pattern, store, stack, base), FormulasDiffer)?;
+        let defer = |nodes| unequal.push(nodes, StatementLimit).ok().map(drop);
+        ensure(base == pattern.hypotheses && known.unify(pattern, store, stack, 0, defer).is_some(), FormulasDiffer)?;
         ensure(kind != Kind::Def || known.dummies_are_fresh(pattern, store, stack, base), FormulasDiffer)?;
-        let mut differing = known.linked(pattern, stack, base).filter(|[left, right]| left != right);
-        while let Some([left, right]) = unequal.pop().or_else(|| differing.next()) {
+        while let Some([left, right]) = unequal.pop() {
             let head = store.head(left);
             ensure(head & APPLICATION != 0 && head == store.head(right), FormulasDiffer)?;
             for index in 0..known.term(head).signature.arity {

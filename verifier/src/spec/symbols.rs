@@ -40,30 +40,38 @@ pub struct Symbols {
     pub table: List<Symbol, SYNTAX>,
     buckets: List<u32, SYNTAX>,
     /// Short tokens seen lately, with their symbols.
-    recent: List<(u64, u32), 4096>,
+    recent: List<(u64, u32), 2048>,
 }
+
+pub const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
 
 fn hash(bytes: u64) -> u32 {
     (bytes.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
 impl Symbols {
-    /// The symbol of the token that starts at `start` and ends at a blank or at `end`.
-    #[inline(always)]
-    pub fn of(&mut self, text: &[u8], start: usize, end: usize) -> Result<u32> {
-        let word = text.get(start..start + 8).and_then(<[u8]>::first_chunk).map(|&word| u64::from_le_bytes(word));
-        // The lowest bit of `stops` is the top bit of the first byte past the token, if that is among these eight.
-        let blanks = word.unwrap_or(0).wrapping_sub(0x2121_2121_2121_2121) & 0x8080_8080_8080_8080;
-        let stops = blanks | if end.wrapping_sub(start) < 8 { 0x80 << (8 * (end - start)) } else { 0 };
-        let bytes = word.unwrap_or(0) & (stops ^ stops.wrapping_sub(1)) >> 8;
-        let (place, is_short) = (hash(bytes) >> 20, stops != 0 && bytes != 0);
-        if is_short && self.recent[place].0 == bytes {
-            return Ok(self.recent[place].1);
+    /// Finds the symbols of the tokens that start at these offsets. Each ends at a blank or at the next offset.
+    #[inline(never)]
+    pub fn look_up(&mut self, text: &[u8], starts: &[u32], symbols: &mut [u32]) -> Result {
+        const ENDS: [u64; 9] = [1 << 7, 1 << 15, 1 << 23, 1 << 31, 1 << 39, 1 << 47, 1 << 55, 1 << 63, 0];
+        for (&[start, end], symbol) in starts.array_windows().zip(symbols) {
+            let (start, end, mut key) = (start as usize, end as usize, 0);
+            if let Some(&word) = text.get(start..start + 8).and_then(<[u8]>::first_chunk) {
+                // The lowest bit of `ends` is in the first byte past the token, if that is among these eight.
+                let word = u64::from_le_bytes(word);
+                let ends = word.wrapping_sub(0x2121_2121_2121_2121) & HIGH_BITS | ENDS[end.wrapping_sub(start).min(8)];
+                key = word & (ends ^ ends.wrapping_sub(1)) >> 8;
+                if ends != 0 && self.recent[hash(key) >> 21].0 == key {
+                    *symbol = self.recent[hash(key) >> 21].1;
+                    continue;
+                }
+                key *= u64::from(ends != 0);
+            }
+            core::hint::cold_path();
+            *symbol = self.intern(text.get(start..end).unwrap_or(&[]))?;
+            self.recent[hash(key) >> 21] = (key, *symbol);
         }
-        core::hint::cold_path();
-        let symbol = self.intern(text.get(start..end).unwrap_or(&[]))?;
-        self.recent[place] = (if is_short { bytes } else { 0 }, symbol);
-        Ok(symbol)
+        Ok(())
     }
 
     /// Finds or adds the token at the start of `text`.

@@ -3,8 +3,7 @@
 use anyhow::{Result, ensure};
 
 use crate::mmb::{
-    Command, Declaration, Library, SORT_STATEMENT, Statement, Stream, TERM_COMMANDS,
-    THEOREM_COMMANDS, to_u32,
+    Command, Declaration, Library, SORT_STATEMENT, Statement, Stream, TERM_COMMANDS, THEOREM_COMMANDS, to_u32,
 };
 
 pub fn replicate(library: &Library, times: usize) -> Result<Library> {
@@ -13,9 +12,7 @@ pub fn replicate(library: &Library, times: usize) -> Result<Library> {
         let renumber = |stream: &Stream| -> Result<Stream> {
             stream.commands().map(|command| renumber(command, library, copy)).collect()
         };
-        for (from, to) in
-            [(&library.terms, &mut copies.terms), (&library.theorems, &mut copies.theorems)]
-        {
+        for (from, to) in [(&library.terms, &mut copies.terms), (&library.theorems, &mut copies.theorems)] {
             for Declaration { head, binders, unify } in from {
                 let unify = renumber(unify)?;
                 to.push(Declaration { head: *head, binders: binders.clone(), unify });

@@ -63,9 +63,7 @@ impl<'a> Template<'a> {
     /// The first copy is the original, which alone has the sorts and delimiters.
     pub fn write(&self, times: usize, out: &mut impl Write) -> io::Result<()> {
         writeln!(out, "{}", self.text)?;
-        (1..times).try_for_each(|copy| {
-            out.write_all(self.pieces.join(&format!("{}{copy}", self.marker)).as_bytes())
-        })
+        (1..times).try_for_each(|copy| out.write_all(self.pieces.join(&format!("{}{copy}", self.marker)).as_bytes()))
     }
 }
 
