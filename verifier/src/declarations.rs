@@ -64,7 +64,11 @@ impl Declarations {
             offset += 8;
         }
         let is_term = matches!(kind, Kind::Term | Kind::Def);
-        let signature = self.compile(from(file, offset + 8 * usize::from(is_term)), statement, arity, bound)?;
+        let (stream, end) = (from(file, offset + 8 * usize::from(is_term)), self.code.len);
+        let signature = match kind {
+            Kind::Term => Signature { arity, hypotheses: 0, shapes: end, links: end, end, to_check: 0 },
+            _ => self.compile(stream, statement, arity, bound)?,
+        };
         if !is_term {
             return self.theorems.push(signature, DeclarationLimit).map(drop);
         }

@@ -12,7 +12,7 @@ pub const ARENA_MIB: usize = match option_env!("MM0_ARENA_MIB") {
 pub const TERMS: usize = ARENA_MIB << 8;
 pub const THEOREMS: usize = ARENA_MIB << 10;
 /// Binders and symbols of all statements together.
-pub const CODE: usize = ARENA_MIB << 15;
+pub const CODE: usize = ARENA_MIB << 14;
 /// Stack entries and saved steps of one proof, slots of one pattern, and tokens of one statement.
 pub const SLOTS: usize = ARENA_MIB << 11;
 /// Words of the nodes that one declaration builds.

@@ -37,7 +37,7 @@ impl Declarations {
         // `typed` has the heap entries that were seen as the child of a term, which is while `is_child` is one.
         let (shapes, mut hypotheses, mut typed, mut is_child) = (code.len, 0u32, 0u64, 0);
         pending[0] = arity;
-        while of.kind != Kind::Term {
+        loop {
             let (op, data) = command(&mut stream)?;
             let (slot, head, children);
             if pending_count == 0 {

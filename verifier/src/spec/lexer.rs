@@ -35,7 +35,7 @@ impl Spec {
             };
         }
         (self.floor, self.parts.len) = (1, 1);
-        self.symbols.bucket_mask = u32::MAX >> (text.len() as u32 / 128 | 1023).leading_zeros();
+        self.symbols.bucket_mask = u32::MAX >> ((text.len() as u32 / 128) | 1023).leading_zeros();
         token::RESERVED.split(|&byte| byte == b' ').try_for_each(|word| self.symbols.intern(word).map(drop))
     }
 

@@ -52,7 +52,8 @@ impl Spec {
                 let class = &mut self.classes[1][byte.into()];
                 class.after |= u8::from(list == 0);
                 class.before = if list + 1 == lists { lexer::SPLITS } else { class.before };
-                ensure(class.after & class.joined_after | class.before / 2 & class.joined_before == 0, BadToken)?;
+                ensure(class.after & class.joined_after == 0, BadToken)?;
+                ensure(class.before != lexer::SPLITS || class.joined_before == 0, BadToken)?;
             }
         }
         self.require(token::SEMICOLON, ExpectedSemicolon)

@@ -47,7 +47,7 @@ pub fn arena() -> Option<Regions> {
     unsafe {
         // The mask changes nothing, but shows the compiler that the allocator's alignment checks pass.
         let heap = &mut Heap::new((syscall!(Sysno::mmap, 0, size, protection, flags, !0, 0).ok()? & !7) as _, size);
-        let known = &mut *carve(heap, size_of::<Declarations>(), INPUT)?.cast();
+        let known = &mut *carve(heap, size_of::<Declarations>(), INPUT / 2)?.cast();
         let (prover, spec) = (carve(heap, size_of::<Prover>(), 0)?, carve(heap, size_of::<Spec>(), 0)?);
         Some((known, &mut *prover.cast(), &mut *spec.cast(), &mut *carve(heap, INPUT, INPUT)?.cast()))
     }

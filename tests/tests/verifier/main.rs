@@ -1,0 +1,8 @@
+//! End-to-end tests of the kernel and of the freestanding binary.
+
+mod command_line;
+mod errors;
+mod language;
+mod library;
+mod limits;
+mod process;
