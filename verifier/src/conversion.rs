@@ -5,7 +5,7 @@
 use crate::*;
 
 impl Prover {
-    pub(crate) fn conversion_command(&mut self, known: &Declarations, op: u8, data: u32) -> Result {
+    pub(crate) fn conversion_command(&mut self, known: &Declarations, op: u8, data: u32, top: Node) -> Result {
         let unfolded = match op {
             // `S, a, |- b --> S, |- a, a =?= b`
             op::CONV => {
@@ -13,10 +13,7 @@ impl Prover {
                 return self.push_new(PROOF, left, 0).and(self.push_new(OBLIGATION, left, right));
             }
             // `S, a = b --> S`, and a = b is saved.
-            op::CONV_SAVE => {
-                let node = self.pop()?;
-                return ensure(self.store.head(node) == CONVERSION, ExpectedConversion).and(self.save(node));
-            }
+            op::CONV_SAVE => return self.pop_sides(CONVERSION, ExpectedConversion).and_then(|_| self.save(top)),
             op::UNFOLD => self.pop_expression()?,
             op::REF | op::REFL..=op::CONV_CUT => 0,
             _ => return Err(ProofCommand),
@@ -46,7 +43,7 @@ impl Prover {
                 (0..signature.arity).for_each(|index| self.stack[base + index] = *self.store.child(left, index));
                 self.stack[base + signature.arity] = unfolded;
                 ensure(known.matches(signature, &self.store, &mut self.stack, base), UnfoldMismatch)?;
-                ensure(known.dummies_are_fresh(signature, &self.store, &self.stack, base), DummyNotFresh)?;
+                known.check_dummies(signature, &self.store, &self.stack, base)?;
                 self.push_new(OBLIGATION, unfolded, right)
             }
             // ConvCut: `S, a =?= b --> S, a = b, a =?= b`

@@ -36,7 +36,10 @@ pub struct Declarations {
     pub(crate) terms: List<Term, TERMS>,
     pub(crate) theorems: List<Signature, THEOREMS>,
     sorts: List<u8, SORTS>,
-    pub(crate) scratch: pattern::Scratch,
+    /// While a pattern is compiled: its links, the slots yet to be described, and the slot of each unify heap entry.
+    pub(crate) links: List<[u32; 2], SLOTS>,
+    pub(crate) pending: List<u32, { SLOTS + SLACK }>,
+    pub(crate) saved: List<u32, SLOTS>,
 }
 
 impl Declarations {
@@ -44,11 +47,9 @@ impl Declarations {
     #[inline(never)]
     pub fn declare(&mut self, statements: &mut Statements) -> Verdict<Option<Statement>> {
         let offset = statements.offset;
-        let statement = statements.next().map_err(|error| error.in_proof(offset))?;
-        if let Some(statement) = &statement {
-            self.add(statements.file, statement).map_err(|error| error.in_proof(offset))?;
-        }
-        Ok(statement)
+        let Some(statement) = statements.next().map_err(|error| error.in_proof(offset))? else { return Ok(None) };
+        self.add(statements.file, &statement).map_err(|error| error.in_proof(offset))?;
+        Ok(Some(statement))
     }
 
     fn add(&mut self, file: &[u8], statement: &Statement) -> Result {

@@ -10,14 +10,6 @@ use crate::*;
 /// A proof may fill half of it, and a pattern the other half.
 pub type Stack = List<Node, { 2 * SLOTS + SLACK }>;
 
-pub struct Scratch {
-    links: List<[u32; 2], SLOTS>,
-    /// The slots that the stream has yet to describe, the next one last.
-    pending: List<u32, { SLOTS + SLACK }>,
-    /// The slot of each entry of the unify heap.
-    saved: List<u32, SLOTS>,
-}
-
 /// Nearly all shapes have a 16-bit slot and few children. The rest have this bit in their head, as no node has.
 const UNUSUAL: Head = 1 << 31;
 /// Links go two to a word, in 16 bits a slot. In a pattern too large for that they are unusual shapes with this bit,
@@ -28,8 +20,7 @@ impl Declarations {
     /// That the stream describes finite, well-sorted formulas follows later, when the statement's own proof matches it.
     #[inline(never)]
     pub(crate) fn compile(&mut self, mut stream: &[u8], of: &Statement, arity: u32, bound: u32) -> Result<Signature> {
-        let (Self { code, terms, scratch: Scratch { links, pending, saved }, .. }, is_def) =
-            (self, of.kind == Kind::Def);
+        let (Self { code, terms, links, pending, saved, .. }, is_def) = (self, of.kind == Kind::Def);
         (0..arity).for_each(|index| saved[index] = index);
         // Slots count from the first argument until the number of hypotheses is known. Each is pending, saved and linked
         // at most once, so the limit on `free` bounds those counts too.
@@ -135,7 +126,6 @@ impl Declarations {
         Some(())
     }
 
-    #[inline(never)]
     pub(crate) fn matches(&self, pattern: &Signature, store: &Store, stack: &mut Stack, base: u32) -> bool {
         self.unify(pattern, store, stack, base, |_| None).is_some()
     }

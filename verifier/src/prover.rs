@@ -43,14 +43,9 @@ impl Prover {
             self.bound_variables += head_of(binder) / BOUND;
             self.heap.push(self.store.add(head_of(binder), binder, 0, [])?, HeapLimit)?;
         }
-        loop {
-            match self.common_commands(known, &mut rest)? {
-                (op::END, _) => break,
-                (op, data) => {
-                    self.rare_command(known, op, data, statement)?;
-                    sorry = sorry.or((op == op::SORRY).then_some(self.left));
-                }
-            }
+        while let Some((op, data)) = self.common_commands(known, &mut rest)? {
+            self.rare_command(known, op, data, statement)?;
+            sorry = sorry.or((op == op::SORRY).then_some(self.left));
         }
         ensure(file.len() - rest.len() == statement.end, StatementLength)?;
         self.finish(known, statement)?;
@@ -58,9 +53,9 @@ impl Prover {
         ensure(sorry.is_none(), Sorry)
     }
 
-    /// Runs Ref, Term and Thm, which are nearly all of a proof, and returns the first other command.
+    /// Runs Ref, Term and Thm, which are nearly all of a proof, and returns the next other command, unless that is End.
     #[inline(never)]
-    fn common_commands(&mut self, known: &Declarations, stream: &mut &[u8]) -> Result<(u8, u32)> {
+    fn common_commands(&mut self, known: &Declarations, stream: &mut &[u8]) -> Result<Option<(u8, u32)>> {
         let (mut rest, mut depth, mut saved) = (*stream, self.stack.len as usize, self.heap.len as usize);
         let other = loop {
             while let &[0x52, index, _, _, _, ..] = rest
@@ -99,7 +94,7 @@ impl Prover {
             (self.stack[depth as u32], depth) = (node, depth + 1);
         };
         (*stream, self.stack.len, self.heap.len) = (rest, depth as u32, saved as u32);
-        Ok(other)
+        Ok((other.0 != op::END).then_some(other))
     }
 
     /// `S, e1, ..., en --> S, (t e1 ... en)`, where `base` is the depth of S.
@@ -130,6 +125,7 @@ impl Prover {
     }
 
     fn rare_command(&mut self, known: &Declarations, op: u8, data: u32, within: &Statement) -> Result {
+        let top = self.stack[self.stack.len.wrapping_sub(1)];
         match op {
             // `S --> S, x`, and x is saved.
             op::DUMMY => {
@@ -151,11 +147,9 @@ impl Prover {
                 self.hypotheses.push(proof, HypothesisLimit).and(self.save(proof))
             }
             // `S, a =?= b --> S`, or else `S, e --> S, |- e`.
-            op::SORRY if self.store.head(self.stack[self.stack.len.wrapping_sub(1)]) == OBLIGATION => {
-                self.pop().map(drop)
-            }
+            op::SORRY if self.store.head(top) == OBLIGATION => self.pop().map(drop),
             op::SORRY => self.pop_expression().and_then(|claim| self.push_new(PROOF, claim, 0)),
-            _ => self.conversion_command(known, op, data),
+            _ => self.conversion_command(known, op, data, top),
         }
     }
 
@@ -176,7 +170,7 @@ impl Prover {
         ensure(known.matches(signature, &self.store, &mut self.stack, 0), StatementMismatch)?;
         if statement.kind == Kind::Def {
             let return_type = known.terms[statement.terms].return_type;
-            ensure(known.dummies_are_fresh(signature, &self.store, &self.stack, base), DummyNotFresh)?;
+            known.check_dummies(signature, &self.store, &self.stack, base)?;
             ensure(fits(head, head_of(return_type)), DefSort)?;
             self.keep_free_variables(known);
             ensure(self.store.type_of(result) & VARIABLES & !return_type == 0, FreeVariable)?;
@@ -184,18 +178,15 @@ impl Prover {
         Ok(())
     }
 
-    #[inline(never)]
     fn push(&mut self, node: Node) -> Result {
         ensure((self.stack.push(node, StackLimit)? as usize) < SLOTS, StackLimit)
     }
 
     /// Pushes a proof of `left`, or an equation.
-    #[inline(never)]
     pub(crate) fn push_new(&mut self, head: Head, left: Node, right: Node) -> Result {
         self.store.add(head, 0, 2, [left, right]).and_then(|node| self.push(node))
     }
 
-    #[inline(never)]
     pub(crate) fn save(&mut self, node: Node) -> Result {
         ensure(self.store.head(node) != OBLIGATION, SavedObligation)?;
         self.plain_entries *= usize::from(self.store.head(node) != CONVERSION);
@@ -206,14 +197,12 @@ impl Prover {
         self.stack.pop().ok_or(StackUnderflow)
     }
 
-    #[inline(never)]
     pub(crate) fn pop_expression(&mut self) -> Result<Node> {
         let node = self.pop()?;
         ensure(self.store.head(node) & NOT_EXPRESSION == 0, ExpectedExpression).map(|()| node)
     }
 
     /// Pops a node with this head. Returns what it proves, or the two sides of its equation.
-    #[inline(never)]
     pub(crate) fn pop_sides(&mut self, head: Head, otherwise: Error) -> Result<(Node, Node)> {
         let node = self.pop()?;
         ensure(self.store.head(node) == head, otherwise)?;

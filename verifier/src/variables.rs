@@ -57,17 +57,15 @@ impl Prover {
 }
 
 impl Declarations {
-    /// Whether the variables that matched a def's dummies avoid its arguments and each other.
-    #[inline(never)]
-    pub(crate) fn dummies_are_fresh(&self, def: &Signature, store: &Store, stack: &Stack, base: u32) -> bool {
+    /// Checks that the variables that matched a def's dummies avoid its arguments and each other.
+    pub(crate) fn check_dummies(&self, def: &Signature, store: &Store, stack: &Stack, base: u32) -> Result {
         let variables = |slot: u32| store.type_of(stack[base + slot]) & VARIABLES;
         let mut seen = (0..def.arity).fold(0, |seen, slot| seen | variables(slot));
-        (def.shapes..def.links).map(|index| self.code[index]).filter(|[_, head]| head & (BOUND | LINK) == BOUND).all(
-            |[slot, _]| {
-                let before = seen;
-                seen |= variables(slot);
-                seen != before
-            },
-        )
+        let shapes = (def.shapes..def.links).map(|index| self.code[index]);
+        for [slot, _] in shapes.filter(|[_, head]| head & (BOUND | LINK) == BOUND) {
+            ensure(variables(slot) & seen == 0, DummyNotFresh)?;
+            seen |= variables(slot);
+        }
+        Ok(())
     }
 }

@@ -18,15 +18,16 @@ const TARGET: &str = "x86_64-unknown-linux-gnu";
 const ARENA_VARIABLE: &str = "MM0_ARENA_MIB";
 
 /// These keep out the relocations, indirect jumps and vector instructions that the checks refuse.
-const CODEGEN_FLAGS: [&str; 6] = [
+const CODEGEN_FLAGS: [&str; 7] = [
     "-Crelocation-model=static",
     "-Cjump-tables=no",
     "-Cno-vectorize-loops",
     "-Cno-vectorize-slp",
     // Otherwise a struct of 16 bytes is copied through a vector register.
     "-Cllvm-args=-force-attribute=noimplicitfloat",
-    // Unrolling and padding only add code to prove.
+    // Unrolling, padding and copies of larger functions only add code to prove.
     "-Cllvm-args=-force-attribute=optsize",
+    "-Cllvm-args=-inline-threshold=30",
 ];
 
 /// Prefixes of the variables that would change the code, or the folder that it is built in.

@@ -4,13 +4,16 @@ use super::*;
 
 impl Spec {
     /// Reads `binders: a > ... > z`. Returns `z`: a term's return type, or the node of a theorem's conclusion.
-    #[inline(never)]
     pub(super) fn signature(&mut self, known: &Declarations, kind: Kind) -> Result<u64> {
         let is_theorem = matches!(kind, Kind::Axiom | Kind::Theorem);
         while let open @ (token::OPEN | token::OPEN_BRACE) = self.take() {
             // The names are declared after their type, which may not mention them.
             let first = self.at;
-            while self.eat(token::BLANK) || self.is_at_name() && self.name().is_ok() || self.eat_dummy(kind)? {}
+            while self.is_at_name() || matches!(self.peek(), token::BLANK | token::DOT) {
+                if self.take() == token::DOT {
+                    ensure(kind == Kind::Def, MisplacedDummy).and(self.name())?;
+                }
+            }
             let colon = self.require(token::COLON, ExpectedColon).map(|()| self.at - 1)?;
             if is_theorem && open == token::OPEN && self.peek() == token::DOLLAR {
                 // Each name gets a tree of its own, so that comparing costs no more than parsing.
@@ -34,10 +37,6 @@ impl Spec {
             }
             if is_formula { self.hypothesis(last as Node) } else { self.argument(last) }?;
         }
-    }
-
-    fn eat_dummy(&mut self, kind: Kind) -> Result<bool> {
-        Ok(self.eat(token::DOT) && ensure(kind == Kind::Def, MisplacedDummy).and(self.name()).map(|_| true)?)
     }
 
     /// Declares the variable whose name is token number `at`.
@@ -76,7 +75,6 @@ impl Spec {
     }
 
     /// `sort x y ...`
-    #[inline(never)]
     fn regular_type(&mut self) -> Result<Type> {
         let mut binder = type_of(self.sort()? << 1, 0);
         while self.is_at_name() {
@@ -91,7 +89,6 @@ impl Spec {
         self.name().and_then(|name| u32::from(self.symbols.table[name].sort).checked_sub(1).ok_or(UnknownSort))
     }
 
-    #[inline(never)]
     pub(super) fn variable(&mut self) -> Result<Node> {
         let atom = self.name().map(|name| self.symbols.table[name].atom)?;
         ensure(atom >= self.floor, UnknownVariable).and(Ok(atom))
@@ -103,7 +100,6 @@ impl Spec {
     }
 
     /// Forgets the last statement's variables and nodes.
-    #[inline(never)]
     pub(super) fn leave_scope(&mut self) {
         while let Some((name, hidden)) = self.scope.pop() {
             self.symbols.table[name].atom = hidden;

@@ -2,15 +2,6 @@
 
 use super::*;
 
-pub struct Coercions {
-    /// For each sort that is not provable, one more than the provable sort that it leads to.
-    provable: List<u32, SORTS>,
-    /// The tree that each sort is in, XOR the sort's own number so that all start apart.
-    tree: List<u32, SORTS>,
-    /// At `128 * from + to`, the first coercion on that path.
-    first_step: List<Head, { SORTS * SORTS }>,
-}
-
 impl Spec {
     /// `coercion t: source > target;`
     pub(super) fn coercion_statement(&mut self, known: &Declarations) -> Result {
@@ -20,7 +11,7 @@ impl Spec {
         self.require(token::SEMICOLON, ExpectedSemicolon)?;
         let types = (known.binder(&term.signature, 0), term.return_type);
         ensure(term.signature.arity == 1 && types == (type_of(source << 1, 0), type_of(target << 1, 0)), NotationType)?;
-        let Coercions { provable, tree, first_step } = &mut self.coercions;
+        let Self { provable, tree, first_step, .. } = self;
         let (source_tree, target_tree) = (tree[source] ^ source, tree[target] ^ target);
         ensure(source_tree != target_tree, CoercionCycle)?;
         for from in 0..SORTS as u32 {
@@ -39,10 +30,9 @@ impl Spec {
     }
 
     /// Wraps `node` in coercions until it fits a variable with head `wanted`.
-    #[inline(never)]
     pub(super) fn coerce(&mut self, mut node: Node, wanted: Head) -> Result<Node> {
         while !fits(self.store.head(node), wanted) {
-            let step = self.coercions.first_step[128 * sort_of(self.store.head(node)) + sort_of(wanted)];
+            let step = self.first_step[128 * sort_of(self.store.head(node)) + sort_of(wanted)];
             ensure(step != 0, ArgumentType)?;
             node = self.store.add(step, 0, 1, [node])?;
         }
@@ -54,7 +44,7 @@ impl Spec {
         let node = self.formula()?;
         match sort_of(self.store.head(node)) {
             sort if known.has(sort, PROVABLE) => Ok(node),
-            sort => self.coerce(node, self.coercions.provable[sort].checked_sub(1).ok_or(NotProvable)? << 1),
+            sort => self.coerce(node, self.provable[sort].checked_sub(1).ok_or(NotProvable)? << 1),
         }
     }
 }

@@ -51,8 +51,8 @@ impl Spec {
                 if next.infix != 0 && next.level > lowest {
                     (frame, _) = (self.open(next.infix, frame)?, self.take());
                 } else if frame.parentheses != 0 || frame.part == 0 {
-                    return ensure(self.take() == token::DOLLAR && frame.parentheses == 0, ExpectedToken)
-                        .map(|()| operand);
+                    let is_done = self.take() == token::DOLLAR && frame.parentheses == 0;
+                    return if is_done { Ok(operand) } else { Err(ExpectedToken) };
                 }
             }
             let part = self.parts[frame.part];

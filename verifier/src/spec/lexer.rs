@@ -16,7 +16,6 @@ pub struct Class {
 numbered! { u8 = 0; BLANK PLAIN SPLITS STOPS }
 
 impl Spec {
-    #[inline(never)]
     pub(super) fn start(&mut self, text: &[u8]) -> Result {
         ensure(text.len() <= i32::MAX as usize, StatementLimit)?;
         ensure(!matches!(text, [0xEF, 0xBB, 0xBF, ..]), ByteOrderMark)?;
@@ -58,10 +57,6 @@ impl Spec {
                     (count, offset, in_math) = (count + 1, offset + 1, !in_math);
                     continue;
                 }
-                [] if in_math => {
-                    self.at = 0;
-                    return Err(UnclosedMath);
-                }
                 [] => Some(token::END),
                 [b';', ..] => Some(token::SEMICOLON),
                 [b'-', b'-', ..] => None,
@@ -73,7 +68,7 @@ impl Spec {
             self.symbols.look_up(text, starts, &mut self.tokens.items[named as usize % SLOTS..])?;
             if let Some(last) = last {
                 (self.tokens[count], self.offset, self.at) = (last, offset as u32 + 1, 0);
-                return Ok(());
+                return ensure(!in_math, UnclosedMath);
             }
             (named, offset) = (count, end_of_comment(text, offset));
         }
@@ -83,7 +78,7 @@ impl Spec {
 /// A carriage return ends a comment too, and so is refused: an editor may show what follows it as a new line.
 fn end_of_comment(text: &[u8], mut offset: usize) -> usize {
     let has_control = |word: u64| word.wrapping_sub(0x0E0E_0E0E_0E0E_0E0E) & !word & HIGH_BITS != 0;
-    offset +=
-        8 * from(text, offset).as_chunks().0.iter().take_while(|&&word| !has_control(u64::from_le_bytes(word))).count();
+    let (words, _) = from(text, offset).as_chunks();
+    offset += 8 * words.iter().take_while(|&&word| !has_control(u64::from_le_bytes(word))).count();
     offset + from(text, offset).iter().take_while(|byte| !matches!(byte, b'\n' | b'\r')).count()
 }

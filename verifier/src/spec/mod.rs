@@ -39,7 +39,12 @@ pub struct Spec {
     parts: List<Part, SYNTAX>,
     frames: List<formula::Frame, SLOTS>,
     associativity: List<u8, { 2 * MAX_LEVEL as usize }>,
-    coercions: coercion::Coercions,
+    /// For each sort that is not provable, one more than the provable sort that coercions lead to.
+    provable: List<u32, SORTS>,
+    /// The tree of coercions that each sort is in, XOR the sort's own number so that all start apart.
+    tree: List<u32, SORTS>,
+    /// At `128 * from + to`, the first coercion on that path.
+    first_step: List<Head, { SORTS * SORTS }>,
     /// Pairs of nodes that have yet to be compared.
     unequal: List<[Node; 2], SLOTS>,
 }
@@ -70,7 +75,6 @@ impl Spec {
         self.peek() == token && self.take() == token
     }
 
-    #[inline(never)]
     fn require(&mut self, token: u32, otherwise: Error) -> Result {
         ensure(self.take() == token, otherwise)
     }
@@ -79,7 +83,6 @@ impl Spec {
         self.symbols.table[self.peek()].is_name != 0
     }
 
-    #[inline(never)]
     fn name(&mut self) -> Result<u32> {
         let (is_name, name) = (self.is_at_name(), self.take());
         ensure(is_name, ExpectedName).map(|()| name)

@@ -19,13 +19,11 @@ pub struct Part {
 numbered! { u32 = 0; OPERAND CONSTANT START END }
 
 impl Spec {
-    #[inline(never)]
     fn part(&mut self, role: u32, value: u32, level: u32, head: Head) -> Result<u32> {
         self.parts.push(Part { role, value, level, head }, NotationLimit)
     }
 
     /// Adds a notation of level `own` that takes the arguments in order: the last at level `last`, others at `rest`.
-    #[inline(never)]
     pub(super) fn in_order(&mut self, known: &Declarations, term: &Term, [own, rest, last]: [u32; 3]) -> Result<u32> {
         let (arity, notation) = (term.signature.arity, self.part(START, term.signature.arity, 0, term.head)?);
         for index in 0..arity {
@@ -37,29 +35,22 @@ impl Spec {
 
     /// `delimiter $ both $;` or `delimiter $ left $ $ right $;`
     pub(super) fn delimiter_statement(&mut self, text: &[u8]) -> Result {
-        let (start, mut lists) = (self.at, 0);
-        while lists < 2 && self.eat(token::DOLLAR) {
-            while self.take() != token::DOLLAR {}
-            lists += 1;
-        }
-        ensure(lists != 0, ExpectedMath)?;
-        self.at = start;
-        for list in 0..lists {
-            self.at += 1;
+        let start = self.at;
+        for is_left in [true, false] {
+            // If there is no second list, the first is read again.
+            self.at = if self.peek() == token::DOLLAR { self.at } else { start };
+            self.require(token::DOLLAR, ExpectedMath)?;
             while !self.eat(token::DOLLAR) {
                 let &[byte] = self.take_text(text) else { return Err(BadDelimiter) };
                 ensure(byte.is_ascii_punctuation() && byte != b'_', BadDelimiter)?;
                 let class = &mut self.classes[1][byte.into()];
-                class.after |= u8::from(list == 0);
-                class.before = if list + 1 == lists { lexer::SPLITS } else { class.before };
-                ensure(class.after & class.joined_after == 0, BadToken)?;
-                ensure(class.before != lexer::SPLITS || class.joined_before == 0, BadToken)?;
+                ensure(if is_left { class.joined_after } else { class.joined_before } == 0, BadToken)?;
+                if is_left { class.after = 1 } else { class.before = lexer::SPLITS }
             }
         }
         self.require(token::SEMICOLON, ExpectedSemicolon)
     }
 
-    #[inline(never)]
     fn take_text<'a>(&mut self, text: &'a [u8]) -> &'a [u8] {
         self.at += 1;
         let token = text.get(self.starts[self.at - 1] as usize..self.starts[self.at] as usize).unwrap_or(&[]);
@@ -67,7 +58,6 @@ impl Spec {
     }
 
     /// `$token$ separator level`
-    #[inline(never)]
     fn constant(&mut self, text: &[u8], separator: u32, missing: Error) -> Result<(u32, u32)> {
         self.require(token::DOLLAR, ExpectedMath)?;
         let token = self.peek();

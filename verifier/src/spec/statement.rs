@@ -2,7 +2,7 @@
 
 use super::*;
 
-const APPLICATION_LEVEL: u32 = 1024;
+const APPLICATION_LEVELS: [u32; 3] = [1024, MAX_LEVEL, MAX_LEVEL];
 
 impl Spec {
     /// Reads any notation statements, and then one that declares something.
@@ -36,16 +36,14 @@ impl Spec {
             (detail, keyword) = (detail | 1 << ((keyword - token::PURE) % 4), self.take());
         }
         let name = self.name()?;
-        let Symbol { sort, term, is_theorem, .. } = self.symbols.table[name];
-        match kind {
-            Kind::Sort => ensure(sort == 0, DuplicateName)?,
-            Kind::Term | Kind::Def => ensure(term == 0, DuplicateName)?,
-            Kind::Axiom | Kind::Theorem => ensure(is_theorem == 0, DuplicateName)?,
-        }
+        let is_theorem = matches!(kind, Kind::Axiom | Kind::Theorem);
+        let symbol = &self.symbols.table[name];
+        let meaning = if is_theorem { symbol.is_theorem.into() } else { symbol.term };
+        ensure(if kind == Kind::Sort { symbol.sort == 0 } else { meaning == 0 }, DuplicateName)?;
         if kind != Kind::Sort {
             detail = self.signature(known, kind)?;
         }
-        let mut formula = if matches!(kind, Kind::Axiom | Kind::Theorem) { detail as Node } else { 0 };
+        let mut formula = if is_theorem { detail as Node } else { 0 };
         if kind == Kind::Def && self.eat(token::EQUALS) {
             formula = self.formula().and_then(|body| self.coerce(body, head_of(detail)))?;
         }
@@ -63,7 +61,7 @@ impl Spec {
         if formula != 0 {
             self.compare_formulas(known, known.signature(proved), formula, kind)?;
         }
-        if matches!(kind, Kind::Axiom | Kind::Theorem) {
+        if is_theorem {
             self.symbols.table[name].is_theorem = 1;
             return Ok(());
         }
@@ -72,7 +70,6 @@ impl Spec {
     }
 
     /// Matches the pattern as a proof would. But the spec's trees share nothing, so links compare their structure.
-    #[inline(never)]
     fn compare_formulas(&mut self, known: &Declarations, pattern: &Signature, formula: Node, kind: Kind) -> Result {
         let Self { store, stack, arguments, unequal, .. } = self;
         let base = stack.len;
@@ -80,7 +77,7 @@ impl Spec {
         stack[base + pattern.arity] = formula;
         let defer = |nodes| unequal.push(nodes, StatementLimit).ok().map(drop);
         ensure(base == pattern.hypotheses && known.unify(pattern, store, stack, 0, defer).is_some(), FormulasDiffer)?;
-        ensure(kind != Kind::Def || known.dummies_are_fresh(pattern, store, stack, base), FormulasDiffer)?;
+        ensure(kind != Kind::Def || known.check_dummies(pattern, store, stack, base).is_ok(), FormulasDiffer)?;
         while let Some([left, right]) = unequal.pop() {
             let head = store.head(left);
             ensure(head & APPLICATION != 0 && head == store.head(right), FormulasDiffer)?;
@@ -100,8 +97,7 @@ impl Spec {
             self.symbols.table[name].atom = self.store.add(term.head, 0, 0, [])?;
             self.floor = self.store.len;
         } else {
-            self.symbols.table[name].application =
-                self.in_order(known, term, [APPLICATION_LEVEL, MAX_LEVEL, MAX_LEVEL])?;
+            self.symbols.table[name].application = self.in_order(known, term, APPLICATION_LEVELS)?;
         }
         Ok(())
     }

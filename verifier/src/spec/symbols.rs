@@ -75,7 +75,6 @@ impl Symbols {
     }
 
     /// Finds or adds the token at the start of `text`.
-    #[inline(never)]
     pub fn intern(&mut self, text: &[u8]) -> Result<u32> {
         let (mut symbol, text) = (0, text.split(|&byte| byte <= b' ').next().unwrap_or(&[]));
         for piece in text.chunks(8) {

@@ -6,57 +6,44 @@
 mod system;
 
 use mm0_verifier::{Failure, verify};
+use system::exit;
 
-const USAGE: &str = "verifier: usage: verifier PROOF.mmb < SPEC.mm0\n";
+const USAGE: &[u8] = b"verifier: usage: verifier PROOF.mmb < SPEC.mm0\n";
 const USAGE_OR_IO: u8 = 2;
 const LIMIT: u8 = 4;
 
-fn main(proof_file: Result<usize, &str>) -> ! {
-    let file = proof_file.unwrap_or_else(|message| fail(USAGE_OR_IO, message));
+fn main(proof_file: Result<usize, &[u8]>) -> ! {
+    let file = proof_file.unwrap_or_else(|message| exit(USAGE_OR_IO, message));
     let Some((known, prover, spec, input)) = system::arena() else {
-        fail(LIMIT, "verifier: limit: cannot reserve address space for the arena\n")
+        exit(LIMIT, b"verifier: limit: cannot reserve address space for the arena\n")
     };
-    let (text, spare) = read_all(0, input, "verifier: cannot read the spec from standard input\n");
-    let proof = system::map(file).unwrap_or_else(|| read_all(file, spare, "verifier: cannot read the proof file\n").0);
+    let (text, spare) = read_all(0, input, b"verifier: cannot read the spec from standard input\n");
+    let proof = system::map(file).unwrap_or_else(|| read_all(file, spare, b"verifier: cannot read the proof file\n").0);
     if let [b'M', b'M', b'0', b'B', ..] = text {
-        fail(USAGE_OR_IO, "verifier: standard input is a proof file; are the two files swapped?\n");
+        exit(USAGE_OR_IO, b"verifier: standard input is a proof file; are the two files swapped?\n");
     }
-    let Err(Failure { error, in_spec, offset }) = verify(known, prover, spec, text, proof) else {
-        system::exit(0, &[])
-    };
+    let Err(Failure { error, in_spec, offset }) = verify(known, prover, spec, text, proof) else { exit(0, b"") };
     let line = 1 + text.iter().take(offset).filter(|&&byte| byte == b'\n').count();
-    let (place, mut number) =
-        if in_spec { ("verifier: spec line ", line) } else { ("verifier: proof offset ", offset) };
+    let (place, number) = if in_spec { ("verifier: spec line ", line) } else { ("verifier: proof offset ", offset) };
     // The message is built backwards, and written at once so that parallel runs do not interleave.
     let mut start = u8::MAX;
-    let mut prepend = |bytes: &[u8]| {
-        for &byte in bytes.iter().rev() {
-            (input[usize::from(start)], start) = (byte, start.wrapping_sub(1));
-        }
-    };
-    ["\n", error.message(), ": "].iter().for_each(|piece| prepend(piece.as_bytes()));
-    while number > 9 {
-        prepend(&[b'0' + (number % 10) as u8]);
-        number /= 10;
-    }
-    [&[b'0' + number as u8], place.as_bytes()].into_iter().for_each(prepend);
-    system::exit(error.status(), &input[usize::from(start) + 1..256])
+    let mut prepend = |byte| (input[usize::from(start)], start) = (byte, start.wrapping_sub(1));
+    ["\n", error.message(), ": "].iter().for_each(|piece| piece.bytes().rev().for_each(&mut prepend));
+    let tenths = core::iter::successors(Some(number), |&rest| (rest > 9).then_some(rest / 10));
+    tenths.for_each(|rest| prepend(b'0' + (rest % 10) as u8));
+    place.bytes().rev().for_each(prepend);
+    exit(error.status(), &input[usize::from(start) + 1..256])
 }
 
 /// Reads `file` to its end. Returns its bytes and the rest of the buffer.
-#[inline(never)]
-fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &str) -> (&'a mut [u8], &'a mut [u8]) {
+fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &[u8]) -> (&'a mut [u8], &'a mut [u8]) {
     let mut length = 0;
     while length < buffer.len() {
         match system::read(file, &mut buffer[length..]) {
             Some(0) => return buffer.split_at_mut(length),
             Some(count) => length += count,
-            None => fail(USAGE_OR_IO, unreadable),
+            None => exit(USAGE_OR_IO, unreadable),
         }
     }
-    fail(LIMIT, "verifier: limit: the input is too large\n")
-}
-
-fn fail(status: u8, message: &str) -> ! {
-    system::exit(status, message.as_bytes())
+    exit(LIMIT, b"verifier: limit: the input is too large\n")
 }

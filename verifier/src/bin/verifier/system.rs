@@ -23,10 +23,10 @@ global_asm!(
 extern "C" fn start(&[count, _, path]: &[usize; 3]) -> ! {
     // SAFETY: with two arguments, `path` is the address of a string that ends in a zero.
     crate::main(match (count == 2).then(|| unsafe { (syscall!(Sysno::open, path, 0, 0), *(path as *const u8)) }) {
-        Some((Ok(0), _)) => Err("verifier: standard input is closed; the spec is read from it\n"),
+        Some((Ok(0), _)) => Err(b"verifier: standard input is closed; the spec is read from it\n"),
         Some((Ok(file), _)) => Ok(file),
         None | Some((_, b'-')) => Err(crate::USAGE),
-        Some(_) => Err("verifier: cannot open the proof file\n"),
+        Some(_) => Err(b"verifier: cannot open the proof file\n"),
     })
 }
 
@@ -54,7 +54,6 @@ pub fn arena() -> Option<Regions> {
 }
 
 /// A zeroed region. Its first `dense` bytes fill up in order, so they get huge pages, except those a short run uses.
-#[inline(never)]
 fn carve(heap: &mut Heap, size: usize, dense: usize) -> Option<*mut u8> {
     let (page, small, huge, madv_hugepage) = (4 << 10, 512 << 10, 2 << 20, 14);
     let block = heap.allocate_first_fit(Layout::from_size_align(page + huge + size, 64).ok()?).ok()?.as_ptr();
@@ -83,7 +82,6 @@ pub fn map(file: usize) -> Option<&'static [u8]> {
 }
 
 /// Writes `message` to standard error and exits. If the write fails, the status still tells the verdict.
-#[inline(never)]
 pub fn exit(status: u8, message: &[u8]) -> ! {
     // SAFETY: the first call only reads the message, and the second does not return.
     unsafe {
