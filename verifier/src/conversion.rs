@@ -5,7 +5,7 @@
 use crate::*;
 
 impl Prover {
-    pub(crate) fn conversion_command(&mut self, known: &Declarations, op: u8, data: u32, top: Node) -> Result {
+    pub(crate) fn conversion_command(&mut self, known: &Declarations, op: u32, data: u32, top: Node) -> Result {
         let unfolded = match op {
             // `S, a, |- b --> S, |- a, a =?= b`
             op::CONV => {
@@ -42,7 +42,7 @@ impl Prover {
                 let base = self.stack.len;
                 (0..signature.arity).for_each(|index| self.stack[base + index] = *self.store.child(left, index));
                 self.stack[base + signature.arity] = unfolded;
-                ensure(known.matches(signature, &self.store, &mut self.stack, base), UnfoldMismatch)?;
+                ensure(self.matches(known, signature, base), UnfoldMismatch)?;
                 known.check_dummies(signature, &self.store, &self.stack, base)?;
                 self.push_new(OBLIGATION, unfolded, right)
             }

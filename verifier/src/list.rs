@@ -38,10 +38,6 @@ impl<T: Copy, const N: usize> List<T, N> {
     pub fn run_mut(&mut self, index: u32) -> &mut [T] {
         &mut self.items[index as usize % Self::CAPACITY..][..SLACK]
     }
-
-    pub fn range(&self, start: u32, end: u32) -> Option<&[T]> {
-        self.items.get(start as usize..end as usize)
-    }
 }
 
 impl<T: Copy, const N: usize> core::ops::Index<u32> for List<T, N> {

@@ -28,13 +28,11 @@ impl Declarations {
         // `typed` has the heap entries that were seen as the child of a term, which is while `is_child` is one.
         let (shapes, mut hypotheses, mut typed, mut is_child) = (code.len, 0u32, 0u64, 0);
         pending[0] = arity;
-        loop {
-            let (op, data) = command(&mut stream)?;
+        while let (op, data) = command(&mut stream)?
+            && (pending_count != 0 || op != op::END)
+        {
             let (slot, head, children);
             if pending_count == 0 {
-                if op == op::END {
-                    break;
-                }
                 ensure(op == op::UHYP && !is_def, UnifyCommand)?;
                 (hypotheses, is_child) = (hypotheses + 1, 0);
                 ensure((hypotheses as usize) < BINDERS, HypothesisLimit)?;
@@ -55,7 +53,7 @@ impl Declarations {
                     ensure(data < of.sorts, UnknownSort)?;
                     (head, children) = (BOUND | data << 1, 0);
                 }
-                (saved[saved_count], saved_count) = (slot, saved_count + u32::from(op & 1));
+                (saved[saved_count], saved_count) = (slot, saved_count + op % 2);
             }
             let shape = code.push([slot, head], LibraryLimit)?;
             let last = (free + children).wrapping_sub(1);
@@ -66,7 +64,7 @@ impl Declarations {
                 (pending[pending_count + index], code[shape][1], free) = (last - index, head | UNUSUAL, free + 1);
             }
             (pending_count, free) = (pending_count + children, free + NARROW);
-            ensure((free + hypotheses) as usize <= SLOTS, StatementLimit)?;
+            ensure(free + hypotheses < SLOTS as u32, StatementLimit)?;
         }
         let (is_large, shift) = (free + hypotheses > 0xFFFF, |slot: u32| slot.wrapping_add(hypotheses));
         for index in shapes..code.len {
@@ -88,9 +86,9 @@ impl Declarations {
     }
 
     /// Matches the slots from `base` on, and fills in those of the children. Linked nodes that are not the same node
-    /// are passed to `differ`.
+    /// are passed to `differ`. Unless `THOROUGH`, it gives up at an unusual shape, which leaves the loops more registers.
     #[inline(always)]
-    pub(crate) fn unify(
+    pub(crate) fn unify<const THOROUGH: bool>(
         &self,
         pattern: &Signature,
         store: &Store,
@@ -100,33 +98,29 @@ impl Declarations {
     ) -> Option<()> {
         let mut same = |first, second| if first == second { Some(()) } else { differ([first, second]) };
         let slots = stack.items[base as usize % SLOTS..].first_chunk_mut::<{ SLOTS + SLACK }>()?;
-        let mut free = (pattern.hypotheses + pattern.arity + 1) as usize;
-        for &[slot, head] in self.code.range(pattern.shapes, pattern.links)? {
+        let mut free = (pattern.hypotheses + pattern.arity + 1) as usize % SLOTS;
+        for &[slot, head] in self.code.items.get(pattern.shapes as usize..pattern.links as usize)? {
             let words = store.run(slots[usize::from(slot as u16)]);
+            [slots[free], slots[free + 1], slots[free + 2]] = [words[3], words[4], words[5]];
             if words[0] == head {
-                free %= SLOTS;
-                ([slots[free], slots[free + 1], slots[free + 2]], free) = ([words[3], words[4], words[5]], free + 3);
+                free = (free + 3) % SLOTS;
                 continue;
             }
             core::hint::cold_path();
-            let node = slots[slot as usize % SLOTS];
+            let node = THOROUGH.then_some(slots[slot as usize % SLOTS])?;
             if head & LINK != 0 {
                 same(node, slots[head as usize % SLOTS])?;
                 continue;
             }
             (store.head(node) | UNUSUAL == head).then_some(())?;
             for index in 0..NARROW.max(if head & APPLICATION == 0 { 0 } else { self.term(head).signature.arity }) {
-                (slots[free % SLOTS], free) = (store[node + NODE_HEADER + index], free + 1);
+                (slots[free], free) = (store[node + NODE_HEADER + index], (free + 1) % SLOTS);
             }
         }
-        for link in self.code.range(pattern.links, pattern.end)? {
+        for link in self.code.items.get(pattern.links as usize..pattern.end as usize)? {
             same(slots[usize::from(link[0] as u16)], slots[(link[0] >> 16) as usize])?;
             same(slots[usize::from(link[1] as u16)], slots[(link[1] >> 16) as usize])?;
         }
         Some(())
-    }
-
-    pub(crate) fn matches(&self, pattern: &Signature, store: &Store, stack: &mut Stack, base: u32) -> bool {
-        self.unify(pattern, store, stack, base, |_| None).is_some()
     }
 }

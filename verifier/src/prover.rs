@@ -11,8 +11,8 @@ pub struct Prover {
     /// How many terms and theorems the proof may use.
     terms: u32,
     theorems: u32,
-    /// Up to 256 heap entries may be pushed without a look at them; none, once a conversion has been saved.
-    plain_entries: usize,
+    /// The first byte of a Ref that needs no look at its entry. Once a conversion has been saved, no byte is.
+    quick_ref: u32,
     pub(crate) store: Store,
     pub(crate) stack: Stack,
     pub(crate) heap: List<Node, SLOTS>,
@@ -37,13 +37,15 @@ impl Prover {
         (self.store.len, self.stack.len, self.heap.len, self.hypotheses.len, self.bound_variables) = (0, 0, 0, 0, 0);
         // A def's body is an expression, so it may apply no theorem.
         self.theorems = if statement.kind == Kind::Def { 0 } else { statement.theorems };
-        (self.terms, self.plain_entries) = (statement.terms, 256);
+        (self.terms, self.quick_ref) = (statement.terms, ONE_BYTE | op::REF);
         for index in 0..signature.arity {
             let binder = known.binder(signature, index);
             self.bound_variables += head_of(binder) / BOUND;
             self.heap.push(self.store.add(head_of(binder), binder, 0, [])?, HeapLimit)?;
         }
-        while let Some((op, data)) = self.common_commands(known, &mut rest)? {
+        while let (op, data) = self.common_commands(known, &mut rest)?
+            && op != op::END
+        {
             self.rare_command(known, op, data, statement)?;
             sorry = sorry.or((op == op::SORRY).then_some(self.left));
         }
@@ -53,78 +55,90 @@ impl Prover {
         ensure(sorry.is_none(), Sorry)
     }
 
-    /// Runs Ref, Term and Thm, which are nearly all of a proof, and returns the next other command, unless that is End.
+    /// Runs Ref, Term and Thm, which are nearly all of a proof, and returns the next other command.
     #[inline(never)]
-    fn common_commands(&mut self, known: &Declarations, stream: &mut &[u8]) -> Result<Option<(u8, u32)>> {
-        let (mut rest, mut depth, mut saved) = (*stream, self.stack.len as usize, self.heap.len as usize);
-        let other = loop {
-            while let &[0x52, index, _, _, _, ..] = rest
-                && usize::from(index) < saved.min(self.plain_entries)
-                && depth < SLOTS
+    fn common_commands(&mut self, known: &Declarations, stream: &mut &[u8]) -> Result<(u32, u32)> {
+        let (mut rest, mut depth) = (*stream, self.stack.len as usize);
+        loop {
+            let saved = self.heap.len;
+            while let &[first, index, _, _, _, ..] = rest
+                && (u32::from(first) == self.quick_ref && u32::from(index) < saved && depth < SLOTS)
             {
                 (self.stack.items[depth], depth, rest) = (self.heap[index.into()], depth + 1, &rest[2..]);
             }
             self.left = rest.len();
             let &[first, low, _, _, _, ..] = rest else { return Err(Truncated) };
-            let mut node = self.store.len;
+            let first = u32::from(first);
             // The node that Term or Thm is about to make is always written to the heap, and kept if the opcode is odd.
-            *self.heap.items.get_mut(saved).ok_or(HeapLimit)? = node;
-            if first & 0x3E == op::TERM {
-                saved += usize::from(first & 1);
-                // The usual width has a branch of its own, so that the next command can be read without waiting.
-                let number = if first >> 6 == 1 { (low.into(), rest = &rest[2..]).0 } else { command(&mut rest)?.1 };
-                let term = ensure(number < self.terms, UnknownTerm).map(|()| &known.terms[number])?;
-                depth = depth.checked_sub(term.signature.arity as usize).ok_or(StackUnderflow)?;
-                self.apply_term(known, term, depth as u32)?;
-            } else if first & 0x3E == op::THM {
-                saved += usize::from(first & 1);
-                let number = command(&mut rest)?.1;
-                let theorem = ensure(number < self.theorems, UnknownTheorem).map(|()| &known.theorems[number])?;
-                depth = depth.checked_sub((theorem.hypotheses + theorem.arity + 1) as usize).ok_or(StackUnderflow)?;
-                self.apply_theorem(known, theorem, depth as u32)?;
+            *self.heap.items.get_mut(saved as usize).ok_or(HeapLimit)? = self.store.len;
+            // The usual command has a branch of its own, so that the next can be read without waiting for its width.
+            let (op, data);
+            if first & !1 == ONE_BYTE | op::TERM {
+                (op, data, rest) = (op::TERM, low.into(), &rest[2..]);
             } else {
-                match command(&mut rest)? {
-                    // `S --> S, heap[i]`
-                    (op::REF, index) if index as usize >= saved => return Err(UnknownReference),
-                    (op::REF, index) if self.store.head(self.heap[index]) != CONVERSION => node = self.heap[index],
-                    other => break other,
-                }
+                (op, data) = (first & 0x3E, command(&mut rest)?.1);
             }
-            ensure(depth < SLOTS, StackLimit)?;
-            (self.stack[depth as u32], depth) = (node, depth + 1);
-        };
-        (*stream, self.stack.len, self.heap.len) = (rest, depth as u32, saved as u32);
-        Ok((other.0 != op::END).then_some(other))
+            if op == op::TERM {
+                self.heap.len = saved + first % 2;
+                depth = self.apply_term(known, data, depth)?;
+            } else if op == op::THM {
+                self.heap.len = saved + first % 2;
+                depth = self.apply_theorem(known, data, depth)?;
+            } else if first & 0x3F == op::REF && data < saved && self.store.head(self.heap[data]) != CONVERSION {
+                // `S --> S, heap[i]`
+                ensure(depth < SLOTS, StackLimit)?;
+                (self.stack.items[depth], depth) = (self.heap[data], depth + 1);
+            } else {
+                (*stream, self.stack.len) = (rest, depth as u32);
+                return Ok((first & 0x3F, data));
+            }
+        }
     }
 
-    /// `S, e1, ..., en --> S, (t e1 ... en)`, where `base` is the depth of S.
-    fn apply_term(&mut self, known: &Declarations, term: &Term, base: u32) -> Result<Node> {
+    /// `S, e1, ..., en --> S, (t e1 ... en)`. Takes the depth of the stack, and returns the new one.
+    fn apply_term(&mut self, known: &Declarations, number: u32, depth: usize) -> Result<usize> {
+        let term = ensure(number < self.terms, UnknownTerm).map(|()| &known.terms[number])?;
         let (Self { store, stack, .. }, arity) = (self, term.signature.arity);
+        let base = depth.checked_sub(arity as usize).ok_or(StackUnderflow)?;
+        ensure(base < SLOTS, StackLimit)?;
         let meet = |store: &Store, child, [mask, flip]: [u64; 2]| store.type_of(child) & mask ^ flip;
-        let (run, [first, second, third]) = (stack.run(base), term.demands);
-        let children = [run[0] % STORE as Node, run[1] % STORE as Node, run[2] % STORE as Node];
-        let mut variables = meet(store, children[0], first) | meet(store, children[1], second);
-        variables |= meet(store, children[2], third);
+        let mut variables = 0;
         for index in NARROW..arity {
             core::hint::cold_path();
-            variables |= meet(store, stack[base + index], demand(known.binder(&term.signature, index)));
-            *store.child(store.len, index) = stack[base + index];
+            let child = stack[depth as u32 - arity + index];
+            variables |= meet(store, child, demand(known.binder(&term.signature, index)));
+            *store.child(store.len, index) = child;
         }
+        let (run, [first, second, third]) = (stack.run(base as u32), term.demands);
+        let children = [run[0] % STORE as Node, run[1] % STORE as Node, run[2] % STORE as Node];
+        variables |= meet(store, children[0], first) | meet(store, children[1], second);
+        variables |= meet(store, children[2], third);
         ensure(head_of(variables) == 0, ArgumentType)?;
-        store.add(term.head, variables, arity, children)
+        stack.items[base] = store.add(term.head, variables, arity, children)?;
+        Ok(base + 1)
     }
 
-    /// `S, |- h1, ..., |- hk, e1, ..., en, c --> S, |- c`, where `base` is the depth of S.
-    #[inline(never)]
-    fn apply_theorem(&mut self, known: &Declarations, theorem: &Signature, base: u32) -> Result {
+    /// The same for `S, |- h1, ..., |- hk, e1, ..., en, c --> S, |- c`.
+    fn apply_theorem(&mut self, known: &Declarations, number: u32, depth: usize) -> Result<usize> {
+        let theorem = ensure(number < self.theorems, UnknownTheorem).map(|()| &known.theorems[number])?;
+        let base = depth.checked_sub((theorem.hypotheses + theorem.arity + 1) as usize).ok_or(StackUnderflow)?;
         if theorem.to_check != 0 {
-            self.check_arguments(known, theorem, base + theorem.hypotheses)?;
+            self.check_arguments(known, theorem, base as u32 + theorem.hypotheses)?;
         }
-        self.store.add(PROOF, 0, 1, [self.stack[base + theorem.hypotheses + theorem.arity]])?;
-        known.unify(theorem, &self.store, &mut self.stack, base, |_| None).ok_or(TheoremMismatch)
+        let proof = self.store.add(PROOF, 0, 1, [self.stack[depth as u32 - 1]])?;
+        let is_usual = known.unify::<false>(theorem, &self.store, &mut self.stack, base as u32, |_| None).is_some();
+        ensure(is_usual || self.matches(known, theorem, base as u32), TheoremMismatch)?;
+        self.stack[base as u32] = proof;
+        Ok(base + 1)
     }
 
-    fn rare_command(&mut self, known: &Declarations, op: u8, data: u32, within: &Statement) -> Result {
+    /// Whether the stack from `base` on matches a pattern.
+    #[inline(never)]
+    pub(crate) fn matches(&mut self, known: &Declarations, pattern: &Signature, base: u32) -> bool {
+        known.unify::<true>(pattern, &self.store, &mut self.stack, base, |_| None).is_some()
+    }
+
+    fn rare_command(&mut self, known: &Declarations, op: u32, data: u32, within: &Statement) -> Result {
         let top = self.stack[self.stack.len.wrapping_sub(1)];
         match op {
             // `S --> S, x`, and x is saved.
@@ -138,6 +152,7 @@ impl Prover {
             }
             // `S, x --> S, x`, and x is saved.
             op::SAVE => self.pop().and_then(|node| self.save(node).and(self.push(node))),
+            op::REF if data >= self.heap.len => Err(UnknownReference),
             _ if within.kind == Kind::Def => Err(ProofCommand),
             // `S, e --> S`, and |- e is assumed and saved.
             op::HYP => {
@@ -167,7 +182,7 @@ impl Prover {
         (0..signature.arity).for_each(|index| self.stack[base + index] = self.heap[index]);
         self.stack[base + signature.arity] = result;
         ensure(base == signature.hypotheses, StatementMismatch)?;
-        ensure(known.matches(signature, &self.store, &mut self.stack, 0), StatementMismatch)?;
+        ensure(self.matches(known, signature, 0), StatementMismatch)?;
         if statement.kind == Kind::Def {
             let return_type = known.terms[statement.terms].return_type;
             known.check_dummies(signature, &self.store, &self.stack, base)?;
@@ -189,7 +204,7 @@ impl Prover {
 
     pub(crate) fn save(&mut self, node: Node) -> Result {
         ensure(self.store.head(node) != OBLIGATION, SavedObligation)?;
-        self.plain_entries *= usize::from(self.store.head(node) != CONVERSION);
+        self.quick_ref = if self.store.head(node) == CONVERSION { u32::MAX } else { self.quick_ref };
         self.heap.push(node, HeapLimit).map(drop)
     }
 

@@ -18,7 +18,7 @@ const TARGET: &str = "x86_64-unknown-linux-gnu";
 const ARENA_VARIABLE: &str = "MM0_ARENA_MIB";
 
 /// These keep out the relocations, indirect jumps and vector instructions that the checks refuse.
-const CODEGEN_FLAGS: [&str; 7] = [
+const CODEGEN_FLAGS: [&str; 9] = [
     "-Crelocation-model=static",
     "-Cjump-tables=no",
     "-Cno-vectorize-loops",
@@ -28,6 +28,9 @@ const CODEGEN_FLAGS: [&str; 7] = [
     // Unrolling, padding and copies of larger functions only add code to prove.
     "-Cllvm-args=-force-attribute=optsize",
     "-Cllvm-args=-inline-threshold=30",
+    // These two passes give loops extra values to carry, which then spill.
+    "-Cllvm-args=-disable-lsr",
+    "-Cllvm-args=-disable-machine-licm",
 ];
 
 /// Prefixes of the variables that would change the code, or the folder that it is built in.

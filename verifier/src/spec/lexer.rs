@@ -2,13 +2,13 @@
 
 use super::*;
 
-/// A token starts at a byte if its `before` and the previous byte's `after` add up to two or more.
+/// A token starts at a byte whose `before` is more than the previous byte's `holds`.
 #[derive(Clone, Copy)]
 pub struct Class {
     /// `BLANK`, `PLAIN`, `SPLITS` for a right delimiter, or `STOPS` if the byte needs a closer look.
     pub before: u8,
-    /// One for a blank or a left delimiter.
-    pub after: u8,
+    /// Zero for a blank or a left delimiter, and otherwise one.
+    pub holds: u8,
     /// One if a notation's token has bytes before this one, or after it. It may then not be a delimiter on that side.
     pub joined_before: u8,
     pub joined_after: u8,
@@ -21,16 +21,16 @@ impl Spec {
         ensure(!matches!(text, [0xEF, 0xBB, 0xBF, ..]), ByteOrderMark)?;
         ensure(!matches!(text, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, 1..=255, ..] | [1..=255, 0, ..]), Utf16)?;
         for byte in 0..256 {
-            let (before, after) = match (byte as u8, byte as u8 as char) {
-                (_, ' ' | '\n') => (BLANK, 1),
-                (..=b' ' | b'$' | 0x7F.., _) => (STOPS, 1),
-                _ => (PLAIN, 0),
+            let in_math = match byte as u8 {
+                b' ' | b'\n' => (BLANK, 0),
+                ..b' ' | b'$' | 0x7F.. => (STOPS, 0),
+                _ => (PLAIN, 1),
             };
-            (self.classes[1][byte].before, self.classes[1][byte].after) = (before, after);
-            (self.classes[0][byte].before, self.classes[0][byte].after) = match byte as u8 {
-                b'-' | b';' => (STOPS, 1),
-                other if other.is_ascii_punctuation() && other != b'_' => (before.max(SPLITS), 1),
-                _ => (before, after),
+            (self.classes[1][byte].before, self.classes[1][byte].holds) = in_math;
+            (self.classes[0][byte].before, self.classes[0][byte].holds) = match byte as u8 {
+                b'-' | b';' | b'$' => (STOPS, 0),
+                other if other.is_ascii_punctuation() && other != b'_' => (SPLITS, 0),
+                _ => in_math,
             };
         }
         (self.floor, self.parts.len) = (1, 1);
@@ -44,14 +44,15 @@ impl Spec {
         let (mut offset, mut count, mut named, mut in_math) = (self.offset as usize, 0, 0, false);
         loop {
             // Every byte takes the same few steps, as branches would be mispredicted.
-            let (classes, mut after) = (&self.classes[usize::from(in_math)], 1);
+            let (classes, mut holds) = (&self.classes[usize::from(in_math)], 0);
             while let Some(class @ Class { before: ..STOPS, .. }) = text.get(offset).map(|&byte| &classes[byte.into()])
+                && let Some(start) = self.starts.items.get_mut(count)
             {
-                (self.starts[count], offset) = (offset as u32, offset + 1);
-                (count, after) = (count + (after + u32::from(class.before)) / 2, class.after.into());
+                (*start, offset) = (offset as u32, offset + 1);
+                (count, holds) = (count + usize::from(class.before > holds), class.holds);
             }
-            (self.starts[count], self.at) = (offset as u32, count + 1);
-            ensure(count < SLOTS as u32 - 1, StatementLimit)?;
+            (self.starts[count as u32], self.at) = (offset as u32, count as u32 + 1);
+            ensure(count < SLOTS - 1, StatementLimit)?;
             let last = match from(text, offset) {
                 [b'$', ..] => {
                     (count, offset, in_math) = (count + 1, offset + 1, !in_math);
@@ -64,10 +65,10 @@ impl Spec {
                 [b'\t', ..] => return Err(Tab),
                 _ => return Err(IllegalCharacter),
             };
-            let starts = self.starts.range(named, count + 1).unwrap_or(&[]);
-            self.symbols.look_up(text, starts, &mut self.tokens.items[named as usize % SLOTS..])?;
+            let starts = self.starts.items.get(named..count + 1).unwrap_or(&[]);
+            self.symbols.look_up(text, starts, &mut self.tokens.items[named % SLOTS..])?;
             if let Some(last) = last {
-                (self.tokens[count], self.offset, self.at) = (last, offset as u32 + 1, 0);
+                (self.tokens[count as u32], self.offset, self.at) = (last, offset as u32 + 1, 0);
                 return ensure(!in_math, UnclosedMath);
             }
             (named, offset) = (count, end_of_comment(text, offset));

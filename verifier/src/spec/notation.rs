@@ -45,7 +45,7 @@ impl Spec {
                 ensure(byte.is_ascii_punctuation() && byte != b'_', BadDelimiter)?;
                 let class = &mut self.classes[1][byte.into()];
                 ensure(if is_left { class.joined_after } else { class.joined_before } == 0, BadToken)?;
-                if is_left { class.after = 1 } else { class.before = lexer::SPLITS }
+                if is_left { class.holds = 0 } else { class.before = lexer::SPLITS }
             }
         }
         self.require(token::SEMICOLON, ExpectedSemicolon)

@@ -39,7 +39,7 @@ pub struct Symbols {
     pub bucket_mask: u32,
     pub table: List<Symbol, SYNTAX>,
     buckets: List<u32, SYNTAX>,
-    /// Short tokens seen lately, with their symbols.
+    /// Short tokens seen lately, each with the blanks after it, and their symbols.
     recent: List<(u64, u32), 2048>,
 }
 
@@ -53,23 +53,22 @@ impl Symbols {
     /// Finds the symbols of the tokens that start at these offsets. Each ends at a blank or at the next offset.
     #[inline(never)]
     pub fn look_up(&mut self, text: &[u8], starts: &[u32], symbols: &mut [u32]) -> Result {
-        const ENDS: [u64; 9] = [1 << 7, 1 << 15, 1 << 23, 1 << 31, 1 << 39, 1 << 47, 1 << 55, 1 << 63, 0];
+        const FIRST_BYTES: [u64; 9] = [0, !0 >> 56, !0 >> 48, !0 >> 40, !0 >> 32, !0 >> 24, !0 >> 16, !0 >> 8, !0];
         for (&[start, end], symbol) in starts.array_windows().zip(symbols) {
             let (start, end, mut key) = (start as usize, end as usize, 0);
             if let Some(&word) = text.get(start..start + 8).and_then(<[u8]>::first_chunk) {
-                // The lowest bit of `ends` is in the first byte past the token, if that is among these eight.
-                let word = u64::from_le_bytes(word);
-                let ends = word.wrapping_sub(0x2121_2121_2121_2121) & HIGH_BITS | ENDS[end.wrapping_sub(start).min(8)];
-                key = word & (ends ^ ends.wrapping_sub(1)) >> 8;
-                if ends != 0 && self.recent[hash(key) >> 21].0 == key {
+                key = u64::from_le_bytes(word) & FIRST_BYTES[end.wrapping_sub(start).min(8)];
+                if self.recent[hash(key) >> 21].0 == key {
                     *symbol = self.recent[hash(key) >> 21].1;
                     continue;
                 }
-                key *= u64::from(ends != 0);
             }
             core::hint::cold_path();
             *symbol = self.intern(text.get(start..end).unwrap_or(&[]))?;
-            self.recent[hash(key) >> 21] = (key, *symbol);
+            // A key that ends in a blank or a zero holds the whole token.
+            if key >> 56 <= u64::from(b' ') {
+                self.recent[hash(key) >> 21] = (key, *symbol);
+            }
         }
         Ok(())
     }
