@@ -1,0 +1,131 @@
+//! The command line, and its help.
+
+use clap::{Args, Parser, Subcommand};
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+const OVERVIEW: &str = "\
+Examples:
+  mm0 verify foo.mmb                      Check foo.mmb against foo.mm0
+  mm0 axioms foo.mmb my_theorem           List what a theorem rests on
+  mm0 from-mm set.mm -o set.mm0 set.mmb   Translate a Metamath database
+
+Exit codes:
+  0 success, 1 invalid input, 2 usage or I/O, 3 a proof uses Sorry, 4 a limit was reached";
+
+/// The toolchain for Metamath Zero (MM0), the logical framework by Mario Carneiro
+#[derive(Parser)]
+#[command(name = "mm0", version, after_help = OVERVIEW)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, global = true, value_name = "N", display_order = 100)]
+    pub jobs: Option<NonZeroUsize>,
+    /// Show no progress and no summary
+    #[arg(short, long, global = true, display_order = 101)]
+    pub quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Check that a proof file proves a spec, and explain any failure
+    #[command(
+        after_help = "Examples:\n  mm0 verify foo.mmb\n  mm0 verify foo.mmu - < foo.mm0\n  mm0 verify --json -j 4 foo.mmb spec/foo.mm0"
+    )]
+    Verify(Verify),
+    /// List the axioms that a theorem rests on, and any use of Sorry
+    #[command(after_help = "Examples:\n  mm0 axioms set.mmb _2p2e4\n  mm0 axioms --json foo.mmb")]
+    Axioms(Axioms),
+    /// Show the header, statements and commands of a proof file, even a damaged one
+    #[command(after_help = "Examples:\n  mm0 dump foo.mmb | less\n  mm0 dump foo.mmb my_theorem")]
+    Dump(Dump),
+    /// Inline a spec's imports, so that the bare verifier takes it
+    #[command(after_help = "Examples:\n  mm0 join foo.mm0 whole.mm0\n  mm0 join foo.mm0 | verifier foo.mmb")]
+    Join(Join),
+    /// Convert between the text (.mmu) and binary (.mmb) proof formats
+    #[command(
+        after_help = "Examples:\n  mm0 compile foo.mmu foo.mmb --spec foo.mm0\n  mm0 compile foo.mmb foo.mmu\n  mm0 compile --strip foo.mmb small.mmb"
+    )]
+    Compile(Compile),
+    /// Translate a Metamath database to a spec and a proof file
+    #[command(
+        after_help = "Examples:\n  mm0 from-mm set.mm -o set.mm0 set.mmb\n  mm0 from-mm set.mm --only 2p2e4,dirith -o part.mm0 part.mmb"
+    )]
+    FromMm(FromMm),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Examples:\n  source <(mm0 completions bash)\n  mm0 completions fish > ~/.config/fish/completions/mm0.fish"
+    )]
+    Completions { shell: clap_complete::Shell },
+}
+
+#[derive(Args)]
+pub struct Verify {
+    /// The proofs, as .mmb or .mmu
+    pub proof: PathBuf,
+    /// The spec, or - for standard input [default: the .mm0 file beside the proofs]
+    pub spec: Option<PathBuf>,
+    /// Print the result as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Axioms {
+    /// The proofs, as .mmb or .mmu
+    pub proof: PathBuf,
+    /// The theorem's name [default: all theorems]
+    pub theorem: Option<String>,
+    /// Print the lists as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
+pub struct Dump {
+    /// The proofs, as .mmb or .mmu
+    pub proof: PathBuf,
+    /// Show only the statements of this name
+    pub name: Option<String>,
+}
+
+#[derive(Args)]
+pub struct Join {
+    /// The spec, or - for standard input
+    pub spec: PathBuf,
+    /// Where to write [default: standard output]
+    pub out: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub struct Compile {
+    /// The proofs, as .mmu or .mmb
+    pub input: PathBuf,
+    /// Where to write; the name ends in .mmb or .mmu
+    pub out: PathBuf,
+    /// Check the proofs against this spec, and take its names and notation
+    #[arg(long, value_name = "FILE")]
+    pub spec: Option<PathBuf>,
+    /// Leave out the index of names and notation
+    #[arg(short, long)]
+    pub strip: bool,
+}
+
+#[derive(Args)]
+pub struct FromMm {
+    /// The Metamath database
+    pub database: PathBuf,
+    /// Where to write the spec, and the proofs as .mmb or .mmu
+    #[arg(short, long, required = true, num_args = 2, value_names = ["SPEC", "PROOF"], action = clap::ArgAction::Set)]
+    pub out: Vec<PathBuf>,
+    /// Keep only these statements and what they need
+    #[arg(long, value_name = "LABEL,...", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// If some statements cannot be translated, name them and write the rest
+    #[arg(long)]
+    pub partial: bool,
+    /// Leave out the index of names and notation
+    #[arg(short, long)]
+    pub strip: bool,
+}

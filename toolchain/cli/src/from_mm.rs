@@ -1,0 +1,47 @@
+//! `mm0 from-mm`
+
+use crate::output::{ProofFormat, Staged, is_same_file, usage};
+use crate::report::Reporter;
+use annotate_snippets::Level;
+use mm0_library::source::File;
+use mm0_library::verify::{Options, Proofs};
+use mm0_library::{Diagnostic, Result, mmb, spec};
+use mm0_metamath::{Omission, Reason, Translation};
+
+pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Reporter) -> Result {
+    let (spec_path, proof_path) = (&arguments.out[0], &arguments.out[1]);
+    let format = ProofFormat::of(proof_path)?;
+    if arguments.out.iter().any(|out| is_same_file(out, &arguments.database)) || is_same_file(spec_path, proof_path) {
+        return Err(usage("the database, the spec and the proofs must be three different files"));
+    }
+    let file = File::read(&arguments.database)?;
+    reporter.stage("translating");
+    let Translation { library, omissions } = mm0_metamath::translate(&file, &arguments.only, options.progress)?;
+    for Omission { label, reason } in &omissions {
+        let reason = match reason {
+            Reason::Own(reason) => reason.clone(),
+            Reason::Uses(other) => format!("it uses {other}, which cannot be translated"),
+        };
+        reporter.show(
+            if arguments.partial { Level::Warning } else { Level::Error },
+            &Diagnostic::invalid(reason).in_declaration(label),
+        );
+    }
+    if !omissions.is_empty() && !arguments.partial {
+        let count = if omissions.len() == 1 { "1 statement".into() } else { format!("{} statements", omissions.len()) };
+        let refusal = Diagnostic::invalid(format!("{count} cannot be translated, so nothing was written"));
+        return Err(refusal.in_file(&file.path).with("help", "--partial writes the rest"));
+    }
+    drop(file);
+
+    reporter.stage("encoding");
+    let spec = File::new(spec_path, spec::write(&library).into_bytes());
+    let binary = File::new(proof_path, mmb::write(&library, arguments.strip)?);
+    reporter.stage("checking");
+    let verified = Proofs::binary(&binary).verify(Some(&spec), options)?;
+    reporter.stage("writing");
+    let staged = [Staged::bytes(spec_path, &spec)?, format.stage(proof_path, &library, &binary, options.progress)?];
+    staged.into_iter().try_for_each(Staged::commit)?;
+    reporter.summary("translated", verified.counts);
+    Ok(())
+}

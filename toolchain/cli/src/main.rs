@@ -1,0 +1,40 @@
+//! The `mm0` command.
+
+mod arguments;
+mod compile;
+mod from_mm;
+mod inspect;
+mod join;
+mod output;
+mod report;
+mod verify;
+
+use arguments::{Cli, Command};
+use clap::{CommandFactory, Parser};
+use mm0_library::verify::Options;
+use std::process::ExitCode;
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    let threads = cli.jobs.or(std::thread::available_parallelism().ok()).map_or(1, |count| count.get().min(1024));
+    if cli.jobs.is_some() {
+        // Without its own threads the pool still works, on this one.
+        let _ = rayon::ThreadPoolBuilder::new().num_threads(threads).build_global();
+    }
+    let reporter = report::Reporter::new(cli.quiet);
+    let options = Options { threads, progress: &|done, total| reporter.progress(done, total) };
+    let result = match cli.command {
+        Command::Verify(arguments) => return verify::run(&arguments, options, &reporter),
+        Command::Axioms(arguments) => inspect::axioms(&arguments, options, &reporter),
+        Command::Dump(arguments) => inspect::dump(&arguments),
+        Command::Join(arguments) => join::run(&arguments, &reporter),
+        Command::Compile(arguments) => compile::run(&arguments, options, &reporter),
+        Command::FromMm(arguments) => from_mm::run(&arguments, options, &reporter),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "mm0", &mut script);
+            output::print(&script)
+        }
+    };
+    reporter.conclude(result)
+}

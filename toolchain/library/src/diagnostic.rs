@@ -1,0 +1,124 @@
+//! A failure, as data for the command line to show.
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+pub type Result<T = ()> = std::result::Result<T, Box<Diagnostic>>;
+
+/// The values are the verifier's exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Status {
+    Invalid = 1,
+    UsageOrIo = 2,
+    Sorry = 3,
+    Limit = 4,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub status: Status,
+    pub message: String,
+    pub file: Option<PathBuf>,
+    /// Where in a text file.
+    pub place: Option<Place>,
+    /// Where in a binary file.
+    pub offset: Option<usize>,
+    pub declaration: Option<String>,
+    /// Labelled facts, such as what was expected and what was found.
+    pub details: Vec<(&'static str, String)>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Place {
+    /// Both count from one. The column counts characters.
+    pub line: usize,
+    pub column: usize,
+    /// The line or, if that is long, the part around the place.
+    pub excerpt: String,
+    /// The bytes of `excerpt` to point at.
+    pub mark: Range<usize>,
+}
+
+impl Diagnostic {
+    pub fn new(status: Status, message: impl Into<String>) -> Box<Self> {
+        let message = message.into();
+        Box::new(Self {
+            status,
+            message,
+            file: None,
+            place: None,
+            offset: None,
+            declaration: None,
+            details: Vec::new(),
+        })
+    }
+
+    pub fn invalid(message: impl Into<String>) -> Box<Self> {
+        Self::new(Status::Invalid, message)
+    }
+
+    pub fn limit(message: impl AsRef<str>) -> Box<Self> {
+        Self::new(Status::Limit, format!("limit: {}", message.as_ref()))
+    }
+
+    pub fn io(verb: &str, path: &Path, error: &std::io::Error) -> Box<Self> {
+        Self::new(Status::UsageOrIo, format!("cannot {verb} {}: {error}", path.display()))
+    }
+
+    /// Names the file, unless one is named already.
+    pub fn in_file(mut self: Box<Self>, path: &Path) -> Box<Self> {
+        self.file.get_or_insert_with(|| path.into());
+        self
+    }
+
+    pub fn at_offset(mut self: Box<Self>, offset: usize) -> Box<Self> {
+        self.offset.get_or_insert(offset);
+        self
+    }
+
+    pub fn in_text(mut self: Box<Self>, text: &[u8], span: Range<usize>) -> Box<Self> {
+        self.place = Some(Place::new(text, span));
+        self
+    }
+
+    pub fn in_declaration(mut self: Box<Self>, name: &str) -> Box<Self> {
+        self.declaration = Some(name.into());
+        self
+    }
+
+    pub fn with(mut self: Box<Self>, label: &'static str, value: impl Into<String>) -> Box<Self> {
+        self.details.push((label, value.into()));
+        self
+    }
+}
+
+impl Place {
+    fn new(text: &[u8], span: Range<usize>) -> Self {
+        const CONTEXT: usize = 70;
+        // The end of the file is shown at the end of its last line.
+        let at = span.start.min(text.strip_suffix(b"\n").unwrap_or(text).len());
+        let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
+        let end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
+        let mark_end = span.end.clamp(at, end.min(at + CONTEXT));
+        let (from, to) = (start.max(at.saturating_sub(CONTEXT)), end.min(mark_end + CONTEXT));
+        let before = [if from > start { "..." } else { "" }, &visible(&text[from..at])].concat();
+        let marked = visible(&text[at..mark_end]);
+        Self {
+            line: 1 + memchr::memchr_iter(b'\n', &text[..start]).count(),
+            column: 1 + String::from_utf8_lossy(&text[start..at]).chars().count(),
+            mark: before.len()..before.len() + marked.len(),
+            excerpt: [before.as_str(), &marked, &visible(&text[mark_end..to]), if to < end { "..." } else { "" }]
+                .concat(),
+        }
+    }
+}
+
+/// The text with a stand-in for each control character, so that it cannot steer a terminal.
+pub fn visible(text: &[u8]) -> String {
+    let show = |c: char| match c {
+        '\0'..' ' => char::from_u32(0x2400 + u32::from(c)).unwrap_or('?'),
+        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
+        _ => c,
+    };
+    String::from_utf8_lossy(text).chars().map(show).collect()
+}

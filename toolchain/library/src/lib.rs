@@ -1,0 +1,30 @@
+//! The untrusted core of the `mm0` command: one in-memory [`Library`], the front ends that read it from `.mm0`, `.mmb`
+//! and `.mmu`, and the back ends that write it.
+//!
+//! Nothing here decides whether a proof is valid. That is left to the kernel, which [`verify`] runs and explains.
+//! Nothing here prints, either: a failure is a [`Diagnostic`].
+
+mod dag;
+mod diagnostic;
+mod library;
+pub mod mmb;
+pub mod mmu;
+pub mod names;
+mod notation;
+mod print;
+pub mod source;
+pub mod spec;
+pub mod verify;
+
+pub use dag::{Dag, DagBuilder, Kind, NodeId};
+pub use diagnostic::{Diagnostic, Place, Result, Status, visible};
+pub use library::*;
+pub use notation::{Literal, Notation, Syntax};
+
+/// Is told how many of how many parts of a long job are done.
+pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
+
+/// Runs one level of a recursion whose depth the input decides.
+pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 4 << 20, level)
+}

@@ -1,0 +1,18 @@
+//! The binary proof format.
+
+mod axioms;
+pub(crate) mod dump;
+pub(crate) mod format;
+mod index;
+pub(crate) mod read;
+pub(crate) mod replay;
+mod write;
+
+pub use axioms::{Assumptions, assumptions, theorem_names};
+pub use dump::dump;
+pub use read::{read, read_statements};
+pub use write::write;
+
+pub fn is_mmb(bytes: &[u8]) -> bool {
+    bytes.starts_with(format::MAGIC)
+}

@@ -1,0 +1,12 @@
+//! The `.mm0` language, read for its names, notation and statements.
+//!
+//! Only the kernel decides whether a spec is well formed. This reader takes all that the kernel takes, and more.
+
+mod formula;
+pub(crate) mod lexer;
+mod read;
+pub(crate) mod strings;
+mod write;
+
+pub use read::{Spec, read};
+pub use write::write;

@@ -1,0 +1,131 @@
+//! Turns the kernel's error and offset into a diagnostic with names and formulas.
+
+use super::kernel::Refusal;
+use super::{Proofs, step};
+use crate::mmb::read::Reader;
+use crate::print::Printer;
+use crate::source::Joined;
+use crate::spec::lexer::{Lexer, Token};
+use crate::{Diagnostic, Item, Status, spec};
+use mm0_verifier::Error;
+
+pub fn explain(proofs: &Proofs, joined: Option<&Joined>, refusal: Refusal) -> Box<Diagnostic> {
+    let Refusal { failure, statement: position } = refusal;
+    let status = match failure.error.status() {
+        3 => Status::Sorry,
+        4 => Status::Limit,
+        _ => Status::Invalid,
+    };
+    let mut diagnostic = Diagnostic::new(status, failure.error.message());
+    let spec = joined.map(|joined| spec::read(&joined.text)).unwrap_or_default();
+    let mut reader = Reader::open(&proofs.bytes).ok();
+    let mut unreadable = None;
+    if let Some(reader) = &mut reader {
+        unreadable = reader.read_all().err().filter(|_| reader.statements.len() == position);
+        if joined.is_some() {
+            reader.library.adopt(&spec.library);
+        }
+    }
+    let statement = reader.as_ref().and_then(|reader| Some((reader, reader.statements.get(position)?)));
+
+    if let (true, Some(joined)) = (failure.in_spec, joined) {
+        let stated = spec.starts.binary_search(&failure.offset).ok().map(|index| spec.library.order[index]);
+        let proved = statement.map(|(reader, statement)| (&reader.library, statement.item));
+        diagnostic.declaration = declaration_at(&joined.text, failure.offset);
+        if let Error::KindDiffers
+        | Error::ModifiersDiffer
+        | Error::BindersDiffer
+        | Error::FormulasDiffer
+        | Error::SpecEnds = failure.error
+        {
+            // The proof file's own name for the statement shows best whether the two files are out of step.
+            let own_name = statement
+                .filter(|(reader, _)| reader.file.index != 0)
+                .map(|(reader, statement)| reader.index.name(statement.item));
+            diagnostic = compare(diagnostic, stated.map(|item| (&spec.library, item)), proved);
+            if let Some(name) =
+                own_name.filter(|name| diagnostic.declaration.as_ref().is_some_and(|stated| stated != name))
+            {
+                diagnostic = diagnostic.with("note", format!("the proof file calls this statement {name}"));
+            }
+        }
+        return joined.blame(diagnostic, failure.offset);
+    }
+
+    if let Some((reader, statement)) = statement {
+        diagnostic =
+            step::explain(diagnostic.in_declaration(reader.library.name(statement.item)), reader, statement, failure);
+    } else if let Some(cause) = unreadable.filter(|cause| cause.declaration.is_some()) {
+        let public = reader.iter().flat_map(|reader| reader.library.public_items()).count();
+        let is_local = reader
+            .iter()
+            .flat_map(|reader| reader.file.statements().nth(position))
+            .flatten()
+            .any(|own| own.role == crate::Role::Local);
+        let stated =
+            spec.library.order.get(public).filter(|_| !is_local).map(|&item| spec.library.name(item).to_owned());
+        diagnostic.declaration = stated.or(cause.declaration);
+        if cause.message != diagnostic.message {
+            diagnostic = diagnostic.with("note", cause.message);
+        }
+    }
+    match proofs.spans.get(position) {
+        Some(span) => diagnostic.in_text(&proofs.text, span.clone()),
+        None => diagnostic.at_offset(failure.offset),
+    }
+    .in_file(&proofs.file.path)
+}
+
+/// The name that the statement around `offset` declares.
+fn declaration_at(text: &[u8], offset: usize) -> Option<String> {
+    let (mut lexer, mut words) = (Lexer::new(text), Vec::new());
+    loop {
+        match lexer.take() {
+            (Token::Other(b';'), span) if span.start < offset => words.clear(),
+            (Token::Other(b';') | Token::End, _) => break,
+            (token, _) if words.len() < 6 => words.push(token),
+            _ => {}
+        }
+    }
+    let mut words =
+        words.into_iter().skip_while(|token| matches!(token, Token::Word(b"pure" | b"strict" | b"provable" | b"free")));
+    match (words.next()?, words.next()?) {
+        (Token::Word(b"sort" | b"term" | b"def" | b"axiom" | b"theorem"), Token::Word(name)) => {
+            String::from_utf8(name.into()).ok()
+        }
+        _ => None,
+    }
+}
+
+type Side<'a> = Option<(&'a crate::Library, Item)>;
+
+/// Shows the first formula in which two statements differ or, failing that, both whole.
+fn compare(diagnostic: Box<Diagnostic>, stated: Side, proved: Side) -> Box<Diagnostic> {
+    let show = |side: Side, use_notation: bool| {
+        let Some((library, item)) = side else { return (None, Vec::new()) };
+        let printer = if use_notation { Printer::new(library) } else { Printer::new(library).without_notation() };
+        let Item::Theorem(number) = item else { return (Some(printer.statement(item, " ")), Vec::new()) };
+        let (theorem, whole) = (&library.theorems[number as usize], printer.statement(item, " "));
+        let formula = |node| printer.expression(&theorem.scope.variables, &theorem.scope.dag, node);
+        (Some(whole), theorem.formulas().into_iter().map(formula).collect())
+    };
+    // Notation can hide the difference, as a coercion does.
+    let use_notation = show(stated, true) != show(proved, true);
+    let ((expected, wanted), (found, given)) = (show(stated, use_notation), show(proved, use_notation));
+    let is_about_formulas = diagnostic.message == Error::FormulasDiffer.message() && wanted.len() == given.len();
+    match (1..wanted.len())
+        .chain(0..wanted.len().min(1))
+        .find(|&index| is_about_formulas && wanted[index] != given[index])
+    {
+        Some(index) => diagnostic
+            .with("part", step::part_name(index))
+            .with("expected", &wanted[index])
+            .with("found", &given[index]),
+        None => [("expected", expected), ("found", found)].into_iter().fold(diagnostic, |diagnostic, (label, text)| {
+            match text {
+                Some(text) => diagnostic.with(label, text),
+                None => diagnostic,
+            }
+        }),
+    }
+}

@@ -1,0 +1,125 @@
+//! Runs the kernel on a proof file and its spec, and says why it refuses them.
+
+mod explain;
+mod kernel;
+mod step;
+
+pub use kernel::Counts;
+
+use crate::source::{File, Joined};
+use crate::spec::strings::Evaluator;
+use crate::{Diagnostic, Progress, Result, mmb, mmu, spec};
+use mm0_verifier::Error;
+use std::borrow::Cow;
+use std::ops::Range;
+
+#[derive(Clone, Copy)]
+pub struct Options<'a> {
+    pub threads: usize,
+    pub progress: Progress<'a>,
+}
+
+pub struct Verified {
+    pub counts: Counts,
+    /// What the spec's `output string` statements stand for.
+    pub output: Vec<u8>,
+}
+
+/// A proof file in the form that the kernel takes.
+pub struct Proofs<'a> {
+    file: &'a File,
+    pub bytes: Cow<'a, [u8]>,
+    /// If the file is text: that text, and where each statement's name is in it. Otherwise both are empty.
+    text: Cow<'a, [u8]>,
+    spans: Vec<Range<usize>>,
+}
+
+impl<'a> Proofs<'a> {
+    /// A file is read as text if its name ends in `.mmu`, or if it has no extension and does not start as an `.mmb`.
+    pub fn load(file: &'a File) -> Result<Self> {
+        let looks_like_text = || matches!(file.trim_ascii_start(), [b'(' | b'-' | 0xEF, ..]);
+        if mmb::is_mmb(file) || !file.path.extension().map_or_else(looks_like_text, |extension| extension == "mmu") {
+            return Ok(Self::binary(file));
+        }
+        let text = file.text()?;
+        let read = mmu::read(&text).and_then(|mmu| Ok((mmb::write(&mmu.library, false)?, mmu.spans)));
+        let (bytes, spans) = read.map_err(|error| error.in_file(&file.path))?;
+        Ok(Self { file, bytes: bytes.into(), text, spans })
+    }
+
+    pub fn binary(file: &'a File) -> Self {
+        Self { file, bytes: Cow::Borrowed(file), text: Cow::default(), spans: Vec::new() }
+    }
+
+    /// Checks the proofs, and with a spec also that they prove it.
+    pub fn verify(&self, spec: Option<&File>, options: Options) -> Result<Verified> {
+        let run = |text: Option<&[u8]>| kernel::run(&self.bytes, text, options);
+        // Most specs need no joining, and it is quickest to let the kernel find that out.
+        let first = match run(spec.map(|spec| &**spec))? {
+            Ok(counts) => return Ok(Verified { counts, output: Vec::new() }),
+            Err(refusal) => refusal,
+        };
+        let Some(spec) = spec else { return Err(explain::explain(self, None, first)) };
+        if mmb::is_mmb(spec) {
+            let swapped =
+                Diagnostic::new(crate::Status::UsageOrIo, "the spec is a proof file; are the two files swapped?");
+            return Err(swapped.in_file(&spec.path));
+        }
+        let joined = match Joined::new(spec) {
+            Ok(joined) => joined,
+            Err(error) if first.failure.in_spec => return Err(error),
+            Err(_) => return Err(explain::explain(self, None, first)),
+        };
+        let mut text = joined.text.clone();
+        // Anything but plain ASCII in an input or output statement is left for the kernel to refuse.
+        let blank = |statement: &Range<usize>| {
+            text[statement.clone()].iter_mut().filter(|byte| byte.is_ascii_graphic()).for_each(|byte| *byte = b' ')
+        };
+        joined.io_statements.iter().for_each(blank);
+        let verdict = if first.failure.in_spec && text != **spec { run(Some(&text))? } else { Err(first) };
+        match verdict {
+            Ok(counts) => Ok(Verified { counts, output: self.strings(&joined)? }),
+            Err(refusal) => {
+                if refusal.failure.error == Error::Sorry {
+                    self.strings(&joined)?;
+                }
+                Err(explain::explain(self, Some(&joined), refusal))
+            }
+        }
+    }
+
+    /// The same, but a use of Sorry is returned and is no failure.
+    pub fn verify_but_for_sorry(&self, spec: Option<&File>, options: Options) -> Result<Option<Box<Diagnostic>>> {
+        match self.verify(spec, options) {
+            Err(diagnostic) if diagnostic.status != crate::Status::Sorry => Err(diagnostic),
+            verdict => Ok(verdict.err()),
+        }
+    }
+
+    /// Checks the spec's `input` statements, and returns its output. The kernel has matched all other statements.
+    fn strings(&self, joined: &Joined) -> Result<Vec<u8>> {
+        if joined.io_statements.is_empty() {
+            return Ok(Vec::new());
+        }
+        let (spec, mut library) = (spec::read(&joined.text), mmb::read_statements(&self.bytes)?);
+        if let Some((offset, message)) = spec.fault {
+            return Err(joined.blame(Diagnostic::invalid(message), offset));
+        }
+        library.adopt(&spec.library);
+        let (mut evaluator, mut output) = (Evaluator::new(&library), Vec::new());
+        for statement in &spec.io_statements {
+            let bytes = evaluator.bytes(statement).map_err(|error| joined.blame(error, statement.start))?;
+            if !statement.is_input {
+                output.extend(bytes);
+            } else if bytes != joined.text {
+                let same = bytes.iter().zip(&joined.text).take_while(|(first, second)| first == second).count();
+                let show = |text: &[u8]| format!("\"{}\"", text[same..text.len().min(same + 30)].escape_ascii());
+                let error =
+                    Diagnostic::invalid("this string is not the text of the spec").with("from byte", same.to_string());
+                return Err(joined
+                    .blame(error.with("expected", show(&joined.text)).with("found", show(&bytes)), statement.start));
+            }
+        }
+        Ok(output)
+    }
+}
