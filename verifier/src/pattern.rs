@@ -55,13 +55,13 @@ impl Declarations {
                 }
                 (saved[saved_count], saved_count) = (slot, saved_count + op % 2);
             }
-            let shape = code.push([slot, head], LibraryLimit)?;
+            code.push([slot, head | if children > NARROW { UNUSUAL } else { 0 }], LibraryLimit)?;
             let last = (free + children).wrapping_sub(1);
             let top = pending.run_mut(pending_count);
             [top[0], top[1], top[2]] = [last, last.wrapping_sub(1), last.wrapping_sub(2)];
             for index in NARROW..children {
                 core::hint::cold_path();
-                (pending[pending_count + index], code[shape][1], free) = (last - index, head | UNUSUAL, free + 1);
+                (pending[pending_count + index], free) = (last - index, free + 1);
             }
             (pending_count, free) = (pending_count + children, free + NARROW);
             ensure(free + hypotheses < SLOTS as u32, StatementLimit)?;
@@ -99,8 +99,10 @@ impl Declarations {
         let mut same = |first, second| if first == second { Some(()) } else { differ([first, second]) };
         let slots = stack.items[base as usize % SLOTS..].first_chunk_mut::<{ SLOTS + SLACK }>()?;
         let mut free = (pattern.hypotheses + pattern.arity + 1) as usize % SLOTS;
-        for &[slot, head] in self.code.items.get(pattern.shapes as usize..pattern.links as usize)? {
+        let (shapes, links) = self.code.items.get(..pattern.end as usize)?.split_at_checked(pattern.links as usize)?;
+        for &[slot, head] in shapes.get(pattern.shapes as usize..)? {
             let words = store.run(slots[usize::from(slot as u16)]);
+            // `compile` keeps `free` below `SLOTS`, so a copy for a shape that fails here overwrites nothing in use.
             [slots[free], slots[free + 1], slots[free + 2]] = [words[3], words[4], words[5]];
             if words[0] == head {
                 free = (free + 3) % SLOTS;
@@ -117,7 +119,7 @@ impl Declarations {
                 (slots[free], free) = (store[node + NODE_HEADER + index], (free + 1) % SLOTS);
             }
         }
-        for link in self.code.items.get(pattern.links as usize..pattern.end as usize)? {
+        for link in links {
             same(slots[usize::from(link[0] as u16)], slots[(link[0] >> 16) as usize])?;
             same(slots[usize::from(link[1] as u16)], slots[(link[1] >> 16) as usize])?;
         }

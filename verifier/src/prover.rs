@@ -105,7 +105,7 @@ impl Prover {
         let mut variables = 0;
         for index in NARROW..arity {
             core::hint::cold_path();
-            let child = stack[depth as u32 - arity + index];
+            let child = stack[base as u32 + index];
             variables |= meet(store, child, demand(known.binder(&term.signature, index)));
             *store.child(store.len, index) = child;
         }
@@ -122,13 +122,13 @@ impl Prover {
     fn apply_theorem(&mut self, known: &Declarations, number: u32, depth: usize) -> Result<usize> {
         let theorem = ensure(number < self.theorems, UnknownTheorem).map(|()| &known.theorems[number])?;
         let base = depth.checked_sub((theorem.hypotheses + theorem.arity + 1) as usize).ok_or(StackUnderflow)?;
+        let (bottom, arguments) = (base as u32, base as u32 + theorem.hypotheses);
         if theorem.to_check != 0 {
-            self.check_arguments(known, theorem, base as u32 + theorem.hypotheses)?;
+            self.check_arguments(known, theorem, arguments)?;
         }
-        let proof = self.store.add(PROOF, 0, 1, [self.stack[depth as u32 - 1]])?;
-        let is_usual = known.unify::<false>(theorem, &self.store, &mut self.stack, base as u32, |_| None).is_some();
-        ensure(is_usual || self.matches(known, theorem, base as u32), TheoremMismatch)?;
-        self.stack[base as u32] = proof;
+        let matches_quickly = known.unify::<false>(theorem, &self.store, &mut self.stack, bottom, |_| None).is_some();
+        ensure(matches_quickly || self.matches(known, theorem, bottom), TheoremMismatch)?;
+        self.stack[bottom] = self.store.add(PROOF, 0, 1, [self.stack[arguments + theorem.arity]])?;
         Ok(base + 1)
     }
 

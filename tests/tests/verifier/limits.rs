@@ -31,6 +31,7 @@ pub fn past_limits() -> Vec<(Error, Pair)> {
     };
     let many_terms = File { terms: vec![TermEntry::term(&[], WFF); 16_385], ..base() };
     let notation = |index| format!("prefix same: $!{index}$ prec 1;");
+    let padded = format!("{}p{}", "(".repeat(1000), ")".repeat(1000));
     vec![
         (SortLimit, pair("", (4..129).fold(base(), |file, _| file.sort(0)))),
         (BoundVariableLimit, pair("", term(base(), &bound, WFF))),
@@ -46,6 +47,7 @@ pub fn past_limits() -> Vec<(Error, Pair)> {
         (HeapLimit, steps(&[vec![Ref(0)], repeat(&[Save], 1 << 17)].concat())),
         (HeapLimit, steps(&[vec![Ref(1)], repeat(&[TermSave(SAME)], 1 << 17)].concat())),
         (StoreLimit, steps(&[vec![Ref(1)], repeat(&[Term(SAME)], 1 << 18)].concat())),
+        (StoreLimit, spec(&format!("axiom a (p: wff) ({}: $ {padded} $): $ p $;", "_ ".repeat(1000)))),
         (NameLimit, spec(&format!("sort {};", "a".repeat(8 << 17)))),
         (NotationLimit, spec(&(0..1 << 16).map(notation).collect::<String>())),
     ]

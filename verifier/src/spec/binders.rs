@@ -18,6 +18,8 @@ impl Spec {
             if is_theorem && open == token::OPEN && self.peek() == token::DOLLAR {
                 // Each name gets a tree of its own, so that comparing costs no more than parsing.
                 self.provable_formula(known)?;
+                // Parentheses take time but no room, so the tokens of all the copies have the store's limit too.
+                ensure((colon - first) as usize * (self.at - colon) as usize <= STORE, StoreLimit)?;
                 for _ in first..colon {
                     self.at = colon + 1;
                     self.provable_formula(known).and_then(|formula| self.hypothesis(formula))?;

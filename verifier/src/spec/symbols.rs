@@ -55,17 +55,17 @@ impl Symbols {
     pub fn look_up(&mut self, text: &[u8], starts: &[u32], symbols: &mut [u32]) -> Result {
         const FIRST_BYTES: [u64; 9] = [0, !0 >> 56, !0 >> 48, !0 >> 40, !0 >> 32, !0 >> 24, !0 >> 16, !0 >> 8, !0];
         for (&[start, end], symbol) in starts.array_windows().zip(symbols) {
-            let (start, end, mut key) = (start as usize, end as usize, 0);
+            let (length, start, mut key) = (end.wrapping_sub(start), start as usize, 0);
             if let Some(&word) = text.get(start..start + 8).and_then(<[u8]>::first_chunk) {
-                key = u64::from_le_bytes(word) & FIRST_BYTES[end.wrapping_sub(start).min(8)];
+                key = u64::from_le_bytes(word) & FIRST_BYTES[length.min(8) as usize];
                 if self.recent[hash(key) >> 21].0 == key {
                     *symbol = self.recent[hash(key) >> 21].1;
                     continue;
                 }
             }
             core::hint::cold_path();
-            *symbol = self.intern(text.get(start..end).unwrap_or(&[]))?;
-            // A key that ends in a blank or a zero holds the whole token.
+            *symbol = self.intern(text.get(start..end as usize).unwrap_or(&[]))?;
+            // A key whose last byte is a blank or zero holds the whole token.
             if key >> 56 <= u64::from(b' ') {
                 self.recent[hash(key) >> 21] = (key, *symbol);
             }
