@@ -154,6 +154,7 @@ const SPECS: &[(Error, &str)] = &[
     (NotProvable, "axiom a (a: obj): $ a $;"),
     (BadDelimiter, "delimiter $ -> $;"),
     (BadDelimiter, "delimiter $ a $;"),
+    (BadDelimiter, "delimiter $ )] $;"),
     (BadToken, "prefix same: $($ prec 1;"),
     (BadToken, "prefix same: $a b$ prec 1;"),
     (BadToken, "prefix same: $ $ prec 1;"),

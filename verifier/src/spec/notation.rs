@@ -40,9 +40,9 @@ impl Spec {
             // If there is no second list, the first is read again.
             self.at = if self.peek() == token::DOLLAR { self.at } else { start };
             self.require(token::DOLLAR, ExpectedMath)?;
-            while !self.eat(token::DOLLAR) {
-                let &[byte] = self.take_text(text) else { return Err(BadDelimiter) };
-                ensure(byte.is_ascii_punctuation() && byte != b'_', BadDelimiter)?;
+            while self.take() != token::DOLLAR {
+                let [byte, next] = read(text, self.starts[self.at - 1] as usize)?;
+                ensure(byte.is_ascii_punctuation() && byte != b'_' && matches!(next, 0..=b' ' | b'$'), BadDelimiter)?;
                 let class = &mut self.classes[1][byte.into()];
                 ensure(if is_left { class.joined_after } else { class.joined_before } == 0, BadToken)?;
                 if is_left { class.holds = 0 } else { class.before = lexer::SPLITS }
