@@ -18,7 +18,7 @@ const TARGET: &str = "x86_64-unknown-linux-gnu";
 const ARENA_VARIABLE: &str = "MM0_ARENA_MIB";
 
 /// These keep out the relocations, indirect jumps and vector instructions that the checks refuse.
-const CODEGEN_FLAGS: [&str; 9] = [
+const CODEGEN_FLAGS: [&str; 12] = [
     "-Crelocation-model=static",
     "-Cjump-tables=no",
     "-Cno-vectorize-loops",
@@ -26,7 +26,10 @@ const CODEGEN_FLAGS: [&str; 9] = [
     // Otherwise a struct of 16 bytes is copied through a vector register.
     "-Cllvm-args=-force-attribute=noimplicitfloat",
     // Unrolling, padding and copies of larger functions only add code to prove.
-    "-Cllvm-args=-force-attribute=optsize",
+    "-Cllvm-args=-unroll-threshold=0",
+    "-Cllvm-args=-unroll-runtime=false",
+    "-Cllvm-args=-max-bytes-for-alignment=1",
+    "-Cllvm-args=-align-all-functions=1",
     "-Cllvm-args=-inline-threshold=30",
     // These two passes give loops extra values to carry, which then spill.
     "-Cllvm-args=-disable-lsr",
