@@ -1,4 +1,4 @@
-//! Fills both corpora with the generated pairs.
+//! Fills the corpora with the generated pairs.
 
 use mm0_fuzz::PAIRS;
 use std::path::Path;
@@ -6,7 +6,9 @@ use std::{fs, io};
 
 fn main() -> io::Result<()> {
     for (number, pair) in (0..=u8::MAX).zip(PAIRS.iter()) {
-        for (target, file) in [("spec", &pair.spec), ("proof", &pair.proof)] {
+        let indexed = mm0_tests::toolchain::with_index(&pair.spec, &pair.proof);
+        let text = mm0_tests::toolchain::to_text(&indexed);
+        for (target, file) in [("spec", &pair.spec), ("proof", &pair.proof), ("mmb", &indexed), ("mmu", &text)] {
             let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus").join(target);
             fs::create_dir_all(&corpus)?;
             fs::write(corpus.join(format!("seed-{number}")), [&[number], &file[..]].concat())?;

@@ -2,16 +2,7 @@
 //!
 //! An input is one byte that picks a generated pair, and then a replacement for one of its two
 //! files. The other file stays intact, so that mutants get past the first declaration.
-//!
-//! From the repository's root, with `proof` in place of `spec` for the other target:
-//!
-//! ```sh
-//! cargo run --manifest-path tests/fuzz/Cargo.toml --example seed
-//! cargo +nightly fuzz run --fuzz-dir tests/fuzz --sanitizer none spec -- \
-//!     -max_total_time=600 -timeout=10 -max_len=8192
-//! ```
-//!
-//! The bound on length keeps the naive checker's recursion within the stack.
+//! The manual has the commands. Their bound on length keeps the naive checker's recursion within the stack.
 
 use mm0_tests::generate;
 use mm0_tests::naive::compare::common_verdict;

@@ -1,7 +1,7 @@
 //! The binary as scripts use it.
 
-use crate::library::*;
 use crate::process::{VERIFIER, outcome, run, shell};
+use mm0_tests::library::*;
 use std::io::Write;
 use std::process::{Command, Stdio};
 

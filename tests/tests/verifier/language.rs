@@ -1,6 +1,6 @@
 //! Specs that must be accepted, each with the one reading that it has.
 
-use crate::library::*;
+use mm0_tests::library::*;
 
 /// Whether `formula`, after the statements in `notation`, reads as the commands `build` over `p q r: wff`.
 #[track_caller]

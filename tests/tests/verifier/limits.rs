@@ -1,7 +1,7 @@
 //! Input within the stated limits is accepted, and input past one is refused as such.
 
-use crate::library::*;
 use crate::process::{SMALL_VERIFIER, VERIFIER, run, shell};
+use mm0_tests::library::*;
 use mm0_verifier::Error::{self, *};
 use std::iter::repeat_n;
 

@@ -3,6 +3,5 @@
 mod command_line;
 mod errors;
 mod language;
-mod library;
 mod limits;
 mod process;

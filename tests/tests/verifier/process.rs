@@ -1,6 +1,6 @@
 //! Builds the real binary and runs it.
 
-use crate::library::Pair;
+use mm0_tests::library::Pair;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 use std::sync::LazyLock;

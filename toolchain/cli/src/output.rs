@@ -39,7 +39,7 @@ impl Staged {
     }
 
     fn new(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<io::Result<()>>) -> Result<Self> {
-        let failed = |error: io::Error| Diagnostic::io("write", path, &error.kind().into());
+        let failed = |error: io::Error| Diagnostic::io("write", path, &error);
         let fill = |file: &fs::File| {
             let mut out = BufWriter::with_capacity(1 << 16, file);
             write(&mut out)?.and_then(|()| out.flush()).map_err(failed)

@@ -45,5 +45,8 @@ fn verify(arguments: &crate::arguments::Verify, options: Options) -> Result<Veri
         None => File::read(&arguments.proof.with_extension("mm0"))
             .map_err(|error| error.with("help", "name the spec after the proof file, or give - for standard input"))?,
     };
+    if mm0_library::mmb::is_mmb(&spec) {
+        return Err(usage("the spec is a proof file; are the two files swapped?").in_file(&spec.path));
+    }
     Proofs::load(&proof)?.verify(Some(&spec), options)
 }

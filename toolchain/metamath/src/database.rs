@@ -116,7 +116,7 @@ pub fn load(file: &File) -> Result<Source> {
         .into_iter()
         .find_map(|finding| render(parsed, finding))
     {
-        Some((title, source)) => Err(Diagnostic::invalid(title).in_file(&file.path).with("source", source)),
+        Some((title, source)) => Err(Diagnostic::invalid(title).with("at", source)),
         None => Ok(()),
     };
     first_error(&parsed)?;
@@ -160,7 +160,16 @@ fn render(parsed: &metamath_rs::Database, finding: (StatementAddress, Finding)) 
     let rendered =
         parsed.render_diags(vec![finding], |message| annotate_snippets::Renderer::plain().render(message).to_string());
     let (title, source) = rendered.first()?.strip_prefix("error: ")?.split_once('\n')?;
-    Some((title.into(), source.lines().map(|line| text(line.as_bytes())).collect::<Vec<_>>().join("\n")))
+    Some((
+        title.into(),
+        source
+            .trim_start()
+            .trim_start_matches("--> ")
+            .lines()
+            .map(|line| text(line.as_bytes()))
+            .collect::<Vec<_>>()
+            .join("\n"),
+    ))
 }
 
 impl<'a> Database<'a> {

@@ -12,6 +12,26 @@ pub struct Mmu {
     pub library: Library,
     /// Where each item's name is.
     pub spans: Vec<Range<usize>>,
+    /// Where each step of a theorem's proof first names the theorem that it applies.
+    steps: HashMap<(u32, NodeId), Range<usize>>,
+}
+
+impl Mmu {
+    /// Where the step is that the binary form of a theorem's proof takes after `count` others.
+    pub fn step_span(&self, theorem: u32, count: usize) -> Option<Range<usize>> {
+        let Theorem { scope: Scope { dag, .. }, proof, .. } = self.library.theorems.get(theorem as usize)?;
+        // The binary form has each step once, after the subproofs that it uses.
+        let (mut pending, mut seen, mut steps) = (vec![((*proof)?, false)], vec![false; dag.node_count()], Vec::new());
+        while let Some((node, is_done)) = pending.pop() {
+            if is_done {
+                steps.extend(matches!(dag.kind(node), Kind::Step(_)).then_some(node));
+            } else if !std::mem::replace(&mut seen[node as usize], true) {
+                pending.push((node, true));
+                pending.extend(dag.children(node).iter().rev().map(|&child| (child, false)));
+            }
+        }
+        self.steps.get(&(theorem, *steps.get(count)?)).cloned()
+    }
 }
 
 type Table<'a, T> = HashMap<&'a [u8], T>;
@@ -19,6 +39,7 @@ type Table<'a, T> = HashMap<&'a [u8], T>;
 struct Reader<'a> {
     lexer: Lexer<'a>,
     library: Library,
+    steps: HashMap<(u32, NodeId), Range<usize>>,
     sorts: Table<'a, u8>,
     terms: Table<'a, u32>,
     theorems: Table<'a, u32>,
@@ -30,14 +51,14 @@ struct Reader<'a> {
 }
 
 pub fn read(text: &[u8]) -> Result<Mmu> {
-    let (library, sorts, terms, theorems, variables, places, proofs, dag) = Default::default();
+    let (library, steps, sorts, terms, theorems, variables, places, proofs, dag) = Default::default();
     let mut reader =
-        Reader { lexer: Lexer::new(text), library, sorts, terms, theorems, variables, places, proofs, dag };
+        Reader { lexer: Lexer::new(text), library, steps, sorts, terms, theorems, variables, places, proofs, dag };
     let mut spans = Vec::new();
     while !reader.lexer.peek().is_empty() {
         spans.extend(reader.statement()?);
     }
-    Ok(Mmu { library: reader.library, spans })
+    Ok(Mmu { library: reader.library, spans, steps: reader.steps })
 }
 
 fn look_up<T: Copy>(lexer: &mut Lexer, table: &Table<T>, kind: &str) -> Result<T> {
@@ -84,6 +105,9 @@ impl<'a> Reader<'a> {
             return Err(self.lexer.blame(Diagnostic::limit("more than 128 sorts")));
         }
         let modifiers = (0..).zip(MODIFIERS).map(|(bit, modifier)| u8::from(self.lexer.eat(modifier)) << bit).sum();
+        if MODIFIERS.iter().any(|modifier| self.lexer.eat(modifier)) {
+            return Err(self.lexer.expected("modifiers in the order pure strict provable free"));
+        }
         self.sorts
             .insert(name.as_bytes(), self.library.add_sort(Sort { name: name.into(), doc: String::new(), modifiers }));
         Ok(())
@@ -252,13 +276,16 @@ impl<'a> Reader<'a> {
             return self.expression().and_then(|claim| self.close(Kind::Sorry, &[claim]));
         }
         let number = look_up(&mut self.lexer, &self.theorems, "an axiom or a theorem")?;
+        let span = self.lexer.last.clone();
         let (arguments, theorem) = (self.list(Self::expression)?, &self.library.theorems[number as usize]);
         let arguments = self.count(arguments, theorem.scope.arity, &theorem.name, "arguments")?;
         let (proofs, theorem) = (self.rest_of_list(Self::proof)?, &self.library.theorems[number as usize]);
         let proofs = self.count(proofs, theorem.hypotheses.len(), &theorem.name, "hypotheses")?;
         let conclusion =
             self.dag.instantiate(&theorem.scope.dag, theorem.conclusion, &arguments)[theorem.conclusion as usize];
-        Ok(self.dag.add(Kind::Step(number), &[&[conclusion], &arguments[..], &proofs].concat()))
+        let step = self.dag.add(Kind::Step(number), &[&[conclusion], &arguments[..], &proofs].concat());
+        self.steps.entry((self.library.theorems.len() as u32, step)).or_insert(span);
+        Ok(step)
     }
 
     fn conversion(&mut self) -> Result<NodeId> {

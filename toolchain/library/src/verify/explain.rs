@@ -3,6 +3,7 @@
 use super::kernel::Refusal;
 use super::{Proofs, step};
 use crate::mmb::read::Reader;
+use crate::names::is_identifier;
 use crate::print::Printer;
 use crate::source::Joined;
 use crate::spec::lexer::{Lexer, Token};
@@ -17,6 +18,9 @@ pub fn explain(proofs: &Proofs, joined: Option<&Joined>, refusal: Refusal) -> Bo
         _ => Status::Invalid,
     };
     let mut diagnostic = Diagnostic::new(status, failure.error.message());
+    if !failure.in_spec && failure.offset == 0 {
+        return diagnostic.in_file(&proofs.file.path).at_offset(0);
+    }
     let spec = joined.map(|joined| spec::read(&joined.text)).unwrap_or_default();
     let mut reader = Reader::open(&proofs.bytes).ok();
     let mut unreadable = None;
@@ -31,7 +35,20 @@ pub fn explain(proofs: &Proofs, joined: Option<&Joined>, refusal: Refusal) -> Bo
     if let (true, Some(joined)) = (failure.in_spec, joined) {
         let stated = spec.starts.binary_search(&failure.offset).ok().map(|index| spec.library.order[index]);
         let proved = statement.map(|(reader, statement)| (&reader.library, statement.item));
-        diagnostic.declaration = declaration_at(&joined.text, failure.offset);
+        let (start, name) = statement_at(&joined.text, failure.offset);
+        diagnostic.declaration = name;
+        // What the kernel finds only at a statement's end is about the whole statement.
+        let is_late = matches!(
+            failure.error,
+            Error::TokenReused
+                | Error::InfixAtMax
+                | Error::Associativity
+                | Error::NotationType
+                | Error::CoercionCycle
+                | Error::CoercionToProvable
+                | Error::UnknownTerm
+        );
+        let offset = if is_late && joined.text.get(failure.offset) == Some(&b';') { start } else { failure.offset };
         if let Error::KindDiffers
         | Error::ModifiersDiffer
         | Error::BindersDiffer
@@ -49,7 +66,7 @@ pub fn explain(proofs: &Proofs, joined: Option<&Joined>, refusal: Refusal) -> Bo
                 diagnostic = diagnostic.with("note", format!("the proof file calls this statement {name}"));
             }
         }
-        return joined.blame(diagnostic, failure.offset);
+        return joined.blame(diagnostic, offset);
     }
 
     if let Some((reader, statement)) = statement {
@@ -69,32 +86,39 @@ pub fn explain(proofs: &Proofs, joined: Option<&Joined>, refusal: Refusal) -> Bo
             diagnostic = diagnostic.with("note", cause.message);
         }
     }
-    match proofs.spans.get(position) {
-        Some(span) => diagnostic.in_text(&proofs.text, span.clone()),
-        None => diagnostic.at_offset(failure.offset),
+    let diagnostic = diagnostic.in_file(&proofs.file.path);
+    let Some((text, mmu)) = &proofs.text else { return diagnostic.at_offset(failure.offset) };
+    let step = statement.and_then(|(reader, statement)| {
+        let Item::Theorem(theorem) = statement.item else { return None };
+        let steps =
+            reader.file.proof(statement).flatten().filter(|command| matches!(command.item(), Some(Item::Theorem(_))));
+        mmu.step_span(theorem, steps.map(|command| command.offset).position(|offset| offset == failure.offset)?)
+    });
+    match step.or_else(|| mmu.spans.get(position).cloned()) {
+        Some(span) => diagnostic.in_text(text, span),
+        None => diagnostic,
     }
-    .in_file(&proofs.file.path)
 }
 
-/// The name that the statement around `offset` declares.
-fn declaration_at(text: &[u8], offset: usize) -> Option<String> {
-    let (mut lexer, mut words) = (Lexer::new(text), Vec::new());
+/// The start of the statement around `offset`, and the name that it declares.
+fn statement_at(text: &[u8], offset: usize) -> (usize, Option<String>) {
+    let (mut lexer, mut tokens) = (Lexer::new(text), Vec::new());
     loop {
         match lexer.take() {
-            (Token::Other(b';'), span) if span.start < offset => words.clear(),
+            (Token::Other(b';'), span) if span.start < offset => tokens.clear(),
             (Token::Other(b';') | Token::End, _) => break,
-            (token, _) if words.len() < 6 => words.push(token),
+            (Token::Word(b"pure" | b"strict" | b"provable" | b"free"), _) if tokens.is_empty() => {}
+            (token, span) if tokens.len() < 2 => tokens.push((token, span.start)),
             _ => {}
         }
     }
-    let mut words =
-        words.into_iter().skip_while(|token| matches!(token, Token::Word(b"pure" | b"strict" | b"provable" | b"free")));
-    match (words.next()?, words.next()?) {
-        (Token::Word(b"sort" | b"term" | b"def" | b"axiom" | b"theorem"), Token::Word(name)) => {
-            String::from_utf8(name.into()).ok()
+    let name = match tokens[..] {
+        [(Token::Word(b"sort" | b"term" | b"def" | b"axiom" | b"theorem"), _), (Token::Word(name), _)] => {
+            str::from_utf8(name).ok()
         }
         _ => None,
-    }
+    };
+    (tokens.first().map_or(offset, |first| first.1), name.filter(|name| is_identifier(name)).map(str::to_owned))
 }
 
 type Side<'a> = Option<(&'a crate::Library, Item)>;

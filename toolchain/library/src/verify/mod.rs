@@ -29,9 +29,8 @@ pub struct Verified {
 pub struct Proofs<'a> {
     file: &'a File,
     pub bytes: Cow<'a, [u8]>,
-    /// If the file is text: that text, and where each statement's name is in it. Otherwise both are empty.
-    text: Cow<'a, [u8]>,
-    spans: Vec<Range<usize>>,
+    /// If the file is text: that text, and what was read from it.
+    text: Option<(Cow<'a, [u8]>, mmu::Mmu)>,
 }
 
 impl<'a> Proofs<'a> {
@@ -42,13 +41,13 @@ impl<'a> Proofs<'a> {
             return Ok(Self::binary(file));
         }
         let text = file.text()?;
-        let read = mmu::read(&text).and_then(|mmu| Ok((mmb::write(&mmu.library, false)?, mmu.spans)));
-        let (bytes, spans) = read.map_err(|error| error.in_file(&file.path))?;
-        Ok(Self { file, bytes: bytes.into(), text, spans })
+        let read = mmu::read(&text).and_then(|mmu| Ok((mmb::write(&mmu.library, false)?, mmu)));
+        let (bytes, read) = read.map_err(|error| error.in_file(&file.path))?;
+        Ok(Self { file, bytes: bytes.into(), text: Some((text, read)) })
     }
 
     pub fn binary(file: &'a File) -> Self {
-        Self { file, bytes: Cow::Borrowed(file), text: Cow::default(), spans: Vec::new() }
+        Self { file, bytes: Cow::Borrowed(file), text: None }
     }
 
     /// Checks the proofs, and with a spec also that they prove it.
@@ -60,11 +59,6 @@ impl<'a> Proofs<'a> {
             Err(refusal) => refusal,
         };
         let Some(spec) = spec else { return Err(explain::explain(self, None, first)) };
-        if mmb::is_mmb(spec) {
-            let swapped =
-                Diagnostic::new(crate::Status::UsageOrIo, "the spec is a proof file; are the two files swapped?");
-            return Err(swapped.in_file(&spec.path));
-        }
         let joined = match Joined::new(spec) {
             Ok(joined) => joined,
             Err(error) if first.failure.in_spec => return Err(error),

@@ -8,7 +8,7 @@ use crate::print::Printer;
 use crate::*;
 use mm0_verifier::{Error, Failure};
 
-const NOT_SHARED: &str = "these are equal, but the proof builds them twice; the format requires one shared copy";
+const NOT_SHARED: &str = "the parts are equal, but the proof builds one twice where the format requires a shared copy";
 
 struct Scene<'a> {
     library: &'a Library,
@@ -256,7 +256,7 @@ impl<'a> Scene<'a> {
             }
             return Some(());
         }
-        self.say("note", NOT_SHARED.replace("these are", "some parts are"));
+        self.say("note", NOT_SHARED);
         Some(())
     }
 
@@ -281,7 +281,7 @@ impl<'a> Scene<'a> {
             self.say("part", if matches!(self.item, Item::Term(_)) { "body".into() } else { part_name(index) });
             self.contrast(expected[index], found[index]);
         } else {
-            self.say("note", NOT_SHARED.replace("these are", "some parts are"));
+            self.say("note", NOT_SHARED);
         }
         Some(())
     }

@@ -1,6 +1,6 @@
 //! A tiny valid library, and ways to add one thing to it.
 
-pub use mm0_tests::assembler::{Proof::*, Unify::*, *};
+pub use crate::assembler::{Proof::*, Unify::*, *};
 use mm0_verifier::Error;
 
 pub const SPEC: &str = "\
@@ -48,7 +48,7 @@ pub struct Pair {
 
 impl Pair {
     pub fn verdict(&self) -> Result<(), Error> {
-        mm0_tests::kernel::verify(&self.spec, &self.proof).map_err(|failure| failure.error)
+        crate::kernel::verify(&self.spec, &self.proof).map_err(|failure| failure.error)
     }
 
     pub fn edit_proof(mut self, edit: impl FnOnce(&mut Vec<u8>)) -> Self {

@@ -1,0 +1,9 @@
+//! The `mm0` command as its users run it. `UPDATE_EXPECT=1 cargo test` renews the snapshots.
+
+mod compile;
+mod explanations;
+mod folder;
+mod from_mm;
+mod inspect;
+mod join;
+mod verify;
