@@ -10,7 +10,7 @@ use crate::*;
 /// A proof may fill half of it, and a pattern the other half.
 pub type Stack = List<Node, { 2 * SLOTS + SLACK }>;
 
-/// Nearly all shapes have a 16-bit slot and few children. The rest have this bit in their head, as no node has.
+/// Nearly all shapes have a 16-bit slot and few children. The rest have this bit in their head.
 const UNUSUAL: Head = 1 << 31;
 /// Links go two to a word, in 16 bits a slot. In a pattern too large for that they are unusual shapes with this bit,
 /// and the second slot for a head.
@@ -104,7 +104,8 @@ impl Declarations {
             let words = store.run(slots[usize::from(slot as u16)]);
             // `compile` keeps `free` below `SLOTS`, so a copy for a shape that fails here overwrites nothing in use.
             [slots[free], slots[free + 1], slots[free + 2]] = [words[3], words[4], words[5]];
-            if words[0] == head {
+            // An unusual shape may have found any word, so its bit is made a sign, which no word has.
+            if i64::from(words[0]) == i64::from(head as i32) {
                 free = (free + 3) % SLOTS;
                 continue;
             }

@@ -99,3 +99,25 @@ fn a_small_arena_fits_a_small_address_space() {
     let (status, line) = shell(&VERIFIER, &spec(""), command);
     assert_eq!((status, &*line), (4, "verifier: limit: cannot reserve address space for the arena"));
 }
+
+/// Applies an axiom whose pattern has more slots than 16 bits can number: `same (... (same p))`, 22,000 deep.
+/// The conclusion given is `depth` times `same` around `core`.
+fn apply_large(depth: usize, core: &[Proof]) -> Result<(), Error> {
+    // A slot's number cut to 16 bits finds a stale word. These types make that word point to one that looks like the
+    // pattern's head, and then to the argument.
+    let lookalike = 1 << 31 | u64::from(SAME) << 10 | 1 << 9;
+    let bound = (0..32).map(|index| Binder::bound(1, index));
+    let binders: Vec<_> = bound.chain([lookalike, 102, 97].map(|deps| Binder::regular(0, deps))).collect();
+    let unify = [repeat(&[UTerm(SAME)], 22_000), vec![URef(34)]].concat();
+    let proof = [&[Ref(34)], core, &repeat(&[Term(SAME)], depth), &[Thm(1)]].concat();
+    let file = nested(22_000).theorem(TheoremEntry::new(&binders, &unify), Statement::LocalTheorem(proof));
+    pair(&format!("axiom a (p: wff): $ {}p{} $;", "same (".repeat(22_000), ")".repeat(22_000)), file).verdict()
+}
+
+#[test]
+fn a_large_pattern_is_matched_to_its_end() {
+    assert_eq!(apply_large(22_000, &[Ref(34)]), Ok(()));
+    assert_eq!(apply_large(22_000, &[Ref(33)]), Err(TheoremMismatch));
+    assert_eq!(apply_large(21_999, &[Ref(34)]), Err(TheoremMismatch));
+    assert_eq!(apply_large(21_900, &[Ref(34), Ref(34), Term(IMP)]), Err(TheoremMismatch));
+}

@@ -76,10 +76,8 @@ impl Spec {
         (0..pattern.arity).for_each(|index| stack[base + index] = arguments[index]);
         stack[base + pattern.arity] = formula;
         let defer = |nodes| unequal.push(nodes, StatementLimit).ok().map(drop);
-        ensure(
-            base == pattern.hypotheses && known.unify::<true>(pattern, store, stack, 0, defer).is_some(),
-            FormulasDiffer,
-        )?;
+        ensure(base == pattern.hypotheses, FormulasDiffer)?;
+        known.unify::<true>(pattern, store, stack, 0, defer).ok_or(FormulasDiffer)?;
         ensure(kind != Kind::Def || known.check_dummies(pattern, store, stack, base).is_ok(), FormulasDiffer)?;
         while let Some([left, right]) = unequal.pop() {
             let head = store.head(left);
