@@ -1,4 +1,4 @@
-//! Builds the verifier with fixed flags, checks it, and publishes it.
+//! Builds the verifier with fixed flags, checks it, and publishes it beside the `mm0` command.
 
 use std::env;
 use std::fs::{self, Permissions};
@@ -45,20 +45,41 @@ pub struct Args {
     /// The size of the verifier's arena
     #[arg(long, value_name = "N", env = ARENA_VARIABLE)]
     arena_mib: Option<NonZeroU32>,
-    /// Where to write the binary [default: target/dist/verifier in the workspace]
+    /// Build only the verifier, and write it here
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
 }
 
 pub fn run(args: Args) -> Result<()> {
-    let out = args.out.unwrap_or_else(dist_path);
+    let out = args.out.clone().unwrap_or_else(dist_path);
     let code_size = build(args.arena_mib, &out)?;
     let limit = code_checks::MAX_CODE_SIZE;
     println!("{}: {code_size} bytes of machine code (limit {limit})", out.display());
+    if args.out.is_none() {
+        println!("{}", build_toolchain()?.display());
+    }
     Ok(())
 }
 
-/// Builds as a bare `cargo xtask build` does, for the tasks that go on to run the verifier.
+/// The `mm0` command is ordinary Rust, so it takes no flags and no checks.
+fn build_toolchain() -> Result<PathBuf> {
+    let (target_folder, out) = (workspace_root().join("target/toolchain"), dist_path().with_file_name("mm0"));
+    let mut cargo = release_build("mm0", &target_folder);
+    ensure!(cargo.env_remove(ARENA_VARIABLE).status().context("cannot run cargo")?.success(), "mm0 does not compile");
+    let built = target_folder.join(TARGET).join("release/mm0");
+    let image = fs::read(&built).with_context(|| format!("cannot read {}", built.display()))?;
+    publish(&image, &out).with_context(|| format!("cannot write {}", out.display()))?;
+    Ok(out)
+}
+
+fn release_build(package: &str, target_folder: &Path) -> Command {
+    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
+    cargo.current_dir(workspace_root()).args(["build", "--quiet", "--release", "--locked", "--target", TARGET]);
+    cargo.args(["--package", package, "--target-dir"]).arg(target_folder);
+    cargo
+}
+
+/// Builds the verifier as a bare `cargo xtask build` does, for the tasks that go on to run the verifier.
 pub fn default_verifier() -> Result<PathBuf> {
     let arena_mib = env::var_os(ARENA_VARIABLE)
         .map(|value| value.to_string_lossy().parse())
@@ -106,13 +127,8 @@ fn compile(arena_mib: Option<NonZeroU32>) -> Result<PathBuf> {
     let variant = arena_mib.map_or("default".to_owned(), |size| format!("arena-{size}"));
     let target_folder = root.join("target/verifier").join(variant);
 
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    cargo
-        .current_dir(&root)
-        .args(["build", "--quiet", "--release", "--locked", "--target", TARGET])
-        .args(["--package", "mm0-verifier", "--bin", "verifier", "--target-dir"])
-        .arg(&target_folder)
-        .env("CARGO_ENCODED_RUSTFLAGS", rustc_flags(&root).join("\x1f"));
+    let mut cargo = release_build("mm0-verifier", &target_folder);
+    cargo.env("CARGO_ENCODED_RUSTFLAGS", rustc_flags(&root).join("\x1f"));
     for (name, _) in env::vars_os() {
         if IGNORED_VARIABLES.iter().any(|prefix| name.to_string_lossy().starts_with(prefix)) {
             cargo.env_remove(name);

@@ -26,7 +26,7 @@ const TASK_ERROR: u8 = 2;
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
-    /// Build the verifier, check its machine code and write it to target/dist/verifier
+    /// Build the verifier, check its machine code, and write it and the mm0 command to target/dist
     Build(build::Args),
     /// Build the verifier and run it on one pair, exiting with its code
     Verify(verify::Args),
