@@ -9,8 +9,7 @@ use mm0_library::{Result, mmb, spec};
 
 pub fn run(arguments: &crate::arguments::Compile, options: Options, reporter: &Reporter) -> Result {
     let format = ProofFormat::of(&arguments.out)?;
-    if arguments.input.extension().is_some_and(|extension| ["mm0", "mm1", "mm"].iter().any(|other| extension == *other))
-    {
+    if matches!(&*File::extension(&arguments.input), "mm0" | "mm1" | "mm") {
         return Err(usage("compile reads .mmu and .mmb files").in_file(&arguments.input));
     }
     let (file, spec) = (File::read(&arguments.input)?, arguments.spec.as_deref().map(File::read).transpose()?);

@@ -1,5 +1,6 @@
 //! Writes results. A file is replaced only once all of its new contents are on disk.
 
+use mm0_library::source::File;
 use mm0_library::{Diagnostic, Library, Progress, Result, Status, mmu};
 use std::fs;
 use std::io::{self, BufWriter, Write};
@@ -75,9 +76,9 @@ pub enum ProofFormat {
 
 impl ProofFormat {
     pub fn of(path: &Path) -> Result<Self> {
-        match path.extension().and_then(|extension| extension.to_str()) {
-            Some("mmb") => Ok(Self::Binary),
-            Some("mmu") => Ok(Self::Text),
+        match &*File::extension(path) {
+            "mmb" => Ok(Self::Binary),
+            "mmu" => Ok(Self::Text),
             _ => Err(usage(format!(
                 "the name of a proof file to write ends in .mmb or .mmu, and {} does not",
                 path.display()

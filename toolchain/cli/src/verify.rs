@@ -36,7 +36,7 @@ fn verify(arguments: &crate::arguments::Verify, options: Options) -> Result<Veri
     if is_stdin(&arguments.proof) && arguments.spec.as_deref().is_none_or(is_stdin) {
         return Err(usage("with the proofs on standard input, the spec must be named as a file"));
     }
-    if arguments.proof.extension().is_some_and(|extension| extension == "mm0") {
+    if File::extension(&arguments.proof) == "mm0" {
         return Err(usage("the proof file comes first: mm0 verify FOO.mmb FOO.mm0; are the two files swapped?"));
     }
     let proof = File::read(&arguments.proof)?;

@@ -50,6 +50,11 @@ impl File {
         }
     }
 
+    /// The extension of its name, in lower case.
+    pub fn extension(path: &Path) -> String {
+        path.extension().unwrap_or_default().to_string_lossy().to_ascii_lowercase()
+    }
+
     /// The file as text, without a byte-order mark and with LF for CRLF.
     pub fn text(&self) -> Result<Cow<'_, [u8]>> {
         if let [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, 1..=255, ..] | [1..=255, 0, ..] = **self {

@@ -49,6 +49,9 @@ fn refuse<T>(reason: impl Into<String>) -> Attempt<T> {
 pub fn translate(file: &File, only: &[String], progress: Progress) -> Result<Translation> {
     let source = database::load(file)?;
     let database = Database::new(&source);
+    if database.assertions.is_empty() {
+        return Err(Diagnostic::invalid("the database has no $a or $p statement").in_file(&file.path));
+    }
     let statements = Statements::new(&database).map_err(|error| error.in_file(&file.path))?;
     let number = |label: &String| {
         let unknown = || Diagnostic::new(Status::UsageOrIo, format!("no $a or $p statement has the label {label}"));

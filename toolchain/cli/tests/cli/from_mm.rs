@@ -185,7 +185,7 @@ fn what_cannot_be_translated_is_reported_by_label() {
 
 #[test]
 fn a_malformed_database_is_refused_with_its_place() {
-    let databases = ["$c a $.\nx $a b $.", "$c a $.\n$( caf\u{E9} $)", "$c a $. $( open", "$[ none.mm $]"];
+    let databases = ["$c a $.\nx $a b $.", "$c a $.\n$( caf\u{E9} $)", "$c a $. $( open", "$[ none.mm $]", ""];
     expect![[r#"
         error: Inactive symbol
           at: a.mm:2:6
@@ -206,6 +206,9 @@ fn a_malformed_database_is_refused_with_its_place() {
         exit 1
         error: cannot read none.mm: No such file or directory (os error 2)
         exit 2
+        error: the database has no $a or $p statement
+         --> a.mm
+        exit 1
     "#]]
     .assert_eq(
         &databases.map(|database| Folder::new().with("a.mm", database).run("from-mm a.mm -o a.mm0 a.mmb")).concat(),

@@ -54,7 +54,7 @@ fn json_has_the_verdict_and_the_explanation() {
 #[test]
 fn files_saved_on_windows_are_read() {
     let windows = |text: &str| format!("\u{FEFF}{}", text.replace('\n', "\r\n"));
-    Folder::new().with("a.mm0", windows(EXAMPLE_SPEC)).with("a.mmu", windows(EXAMPLE_TEXT)).succeed("verify a.mmu");
+    Folder::new().with("a.mm0", windows(EXAMPLE_SPEC)).with("a.MMU", windows(EXAMPLE_TEXT)).succeed("verify a.MMU");
 }
 
 #[test]

@@ -34,10 +34,13 @@ pub struct Proofs<'a> {
 }
 
 impl<'a> Proofs<'a> {
-    /// A file is read as text if its name ends in `.mmu`, or if it has no extension and does not start as an `.mmb`.
+    /// A file that does not start as an `.mmb` is read as text if it is named `.mmu`, or starts as one would.
     pub fn load(file: &'a File) -> Result<Self> {
-        let looks_like_text = || matches!(file.trim_ascii_start(), [b'(' | b'-' | 0xEF, ..]);
-        if mmb::is_mmb(file) || !file.path.extension().map_or_else(looks_like_text, |extension| extension == "mmu") {
+        let is_text = match &*File::extension(&file.path) {
+            "mmb" => false,
+            other => other == "mmu" || matches!(file.trim_ascii_start(), [b'(' | b'-' | 0xEF, ..]),
+        };
+        if mmb::is_mmb(file) || !is_text {
             return Ok(Self::binary(file));
         }
         let text = file.text()?;

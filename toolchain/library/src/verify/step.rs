@@ -189,11 +189,14 @@ impl<'a> Scene<'a> {
         let given = given.into_iter().map(formula).collect::<Option<Vec<_>>>()?;
         let binders = scope.arguments();
         let bound: Vec<_> = (0..binders.len()).filter(|&index| binders[index].of.bound).collect();
+        let sets = self.variable_sets(false);
+        let overlap = |&(bound, other): &(usize, usize)| sets[given[bound] as usize] & sets[given[other] as usize] != 0;
         let pairs = (0..binders.len()).flat_map(|other| bound.iter().map(move |&bound| (bound, other)));
         let must_avoid =
             |&(bound, other): &(usize, usize)| binders[other].of.dependencies & binders[bound].of.dependencies == 0;
         let (bound, other, reason) = pairs
             .filter(must_avoid)
+            .filter(overlap)
             .find_map(|(bound, other)| Some((bound, other, self.occurrence(given[bound], given[other])?)))?;
         let (first, second) = (&binders[bound].name, &binders[other].name);
         self.say("expected", format!("{first} not to occur in {second}"));
@@ -305,6 +308,8 @@ impl<'a> Scene<'a> {
         let Kind::Application(term) = self.replay.dag.kind(folded) else { return None };
         let (def, mut values) = (&self.library.terms[term as usize], self.replay.dag.children(folded).to_vec());
         self.say("unfolding", self.show(folded));
+        let sets = self.variable_sets(false);
+        let set = |node: NodeId| sets.get(node as usize).copied().unwrap_or(0);
         let met = self.replay.dag.align(found, &def.scope.dag, def.body?);
         for (index, dummy) in def.scope.variables.iter().enumerate().skip(def.scope.arity) {
             let node = def.scope.dag.kinds().position(|kind| kind == Kind::Variable(index as u32))?;
@@ -313,8 +318,8 @@ impl<'a> Scene<'a> {
                 self.replay.variables.push(Variable { name: format!(".{}", dummy.name), of: dummy.of });
                 self.replay.dag.variable(self.replay.variables.len() - 1)
             });
-            let clash =
-                values.iter().enumerate().find_map(|(other, &earlier)| Some((other, self.occurrence(value, earlier)?)));
+            let clash = values.iter().position(|&earlier| set(earlier) & set(value) != 0);
+            let clash = clash.and_then(|other| Some((other, self.occurrence(value, values[other])?)));
             if let (Error::DummyNotFresh, Some((other, reason))) = (error, clash) {
                 let name = &def.scope.variables[other].name;
                 self.say("expected", format!("the dummy {} not to occur in {name}", dummy.name));
@@ -345,7 +350,7 @@ impl<'a> Scene<'a> {
         }
         self.say("body", self.show(body));
         if error == Error::FreeVariable {
-            let leaked = self.free_variables(body) & !def.returns.dependencies;
+            let leaked = self.variable_sets(true)[body as usize] & !def.returns.dependencies;
             let bound = self.replay.variables.iter().filter(|variable| variable.of.bound);
             let names: Vec<_> = (0..64)
                 .zip(bound)
@@ -358,8 +363,8 @@ impl<'a> Scene<'a> {
         Some(())
     }
 
-    /// A bit for each bound variable, arguments and dummies in order, that is free in `root`.
-    fn free_variables(&self, root: NodeId) -> u64 {
+    /// For each node, a bit for each bound variable (arguments and dummies in order) that occurs in it, or is free in it.
+    fn variable_sets(&self, only_free: bool) -> Vec<u64> {
         let mut bits = (0..).map(|bit| 1u64.unbounded_shl(bit));
         let own: Vec<u64> = self
             .replay
@@ -367,11 +372,12 @@ impl<'a> Scene<'a> {
             .iter()
             .map(|variable| if variable.of.bound { bits.next().unwrap_or(0) } else { variable.of.dependencies })
             .collect();
-        let mut free: Vec<u64> = Vec::new();
-        for node in 0..=root {
-            let children: Vec<u64> = self.replay.dag.children(node).iter().map(|&child| free[child as usize]).collect();
-            free.push(match self.replay.dag.kind(node) {
+        let mut sets: Vec<u64> = Vec::new();
+        for node in 0..self.replay.dag.node_count() as NodeId {
+            let children: Vec<u64> = self.replay.dag.children(node).iter().map(|&child| sets[child as usize]).collect();
+            sets.push(match self.replay.dag.kind(node) {
                 Kind::Variable(index) => own.get(index as usize).copied().unwrap_or(0),
+                Kind::Application(_) if !only_free => children.iter().fold(0, |all, child| all | child),
                 Kind::Application(term) => {
                     let Term { scope, returns, .. } = &self.library.terms[term as usize];
                     let image =
@@ -382,7 +388,7 @@ impl<'a> Scene<'a> {
                 _ => 0,
             });
         }
-        free[root as usize]
+        sets
     }
 }
 
