@@ -158,6 +158,8 @@ const SPECS: &[(Error, &str)] = &[
     (BadToken, "prefix same: $ $ prec 1;"),
     (BadToken, "prefix same: $a)b$ prec 1;"),
     (BadToken, "infixr imp: $->$ prec 1; delimiter $ - $ $ $;"),
+    (BadToken, "infixr imp: $1->$ prec 1; delimiter $ $ $ > $;"),
+    (BadToken, "infixr imp: $2[-$ prec 1--\n; delimiter $ [ $ $ $;"),
     (TokenReused, "prefix same: $!$ prec 1; prefix closed: $!$ prec 1;"),
     (TokenReused, "prefix same: $!$ prec 1; infixr imp: $!$ prec 1;"),
     (TokenReused, "infixr imp: $!$ prec 1; prefix same: $!$ prec 1;"),

@@ -51,17 +51,17 @@ impl Spec {
         self.require(token::SEMICOLON, ExpectedSemicolon)
     }
 
-    fn take_text<'a>(&mut self, text: &'a [u8]) -> &'a [u8] {
+    fn take_text<'a>(&mut self, text: &'a [u8], comment_start: Option<u8>) -> &'a [u8] {
         self.at += 1;
         let token = text.get(self.starts[self.at - 1] as usize..self.starts[self.at] as usize).unwrap_or(&[]);
-        token.split(|&byte| byte <= b' ' || byte == b'-' && token[0].is_ascii_digit()).next().unwrap_or(&[])
+        token.split(|&byte| byte <= b' ' || Some(byte) == comment_start).next().unwrap_or(&[])
     }
 
     /// `$token$ separator level`
     fn constant(&mut self, text: &[u8], separator: u32, missing: Error) -> Result<(u32, u32)> {
         self.require(token::DOLLAR, ExpectedMath)?;
         let token = self.peek();
-        for &[first, second] in self.take_text(text).array_windows() {
+        for &[first, second] in self.take_text(text, None).array_windows() {
             (self.classes[1][first.into()].joined_after, self.classes[1][second.into()].joined_before) = (1, 1);
         }
         ensure(token > token::DOLLAR && self.eat(token::DOLLAR), BadToken)?;
@@ -69,7 +69,7 @@ impl Spec {
         if self.eat(token::MAX) {
             return Ok((token, MAX_LEVEL));
         }
-        let (digits, mut level) = (self.take_text(text), 0);
+        let (digits, mut level) = (self.take_text(text, Some(b'-')), 0);
         ensure(matches!(digits, [b'1'..=b'9', ..] | [b'0']), ExpectedPrecedence)?;
         for digit in digits {
             ensure(digit.is_ascii_digit(), ExpectedPrecedence)?;
