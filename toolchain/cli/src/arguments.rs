@@ -43,9 +43,9 @@ pub enum Command {
     /// Inline a spec's imports, so that the bare verifier takes it
     #[command(after_help = "Examples:\n  mm0 join foo.mm0 whole.mm0\n  mm0 join foo.mm0 | verifier foo.mmb")]
     Join(Join),
-    /// Convert between the text (.mmu) and binary (.mmb) proof formats
+    /// Compile MM1, or convert between the text (.mmu) and binary (.mmb) proof formats
     #[command(
-        after_help = "Examples:\n  mm0 compile foo.mmu foo.mmb --spec foo.mm0\n  mm0 compile foo.mmb foo.mmu\n  mm0 compile --strip foo.mmb small.mmb"
+        after_help = "Examples:\n  mm0 compile foo.mm1 foo.mmb --spec foo.mm0\n  mm0 compile foo.mmb foo.mmu\n  mm0 compile --strip foo.mmb small.mmb"
     )]
     Compile(Compile),
     /// Translate a Metamath database to a spec and a proof file
@@ -100,11 +100,17 @@ pub struct Join {
 
 #[derive(Args)]
 pub struct Compile {
-    /// The proofs, as .mmu or .mmb
+    /// The source (.mm1) or the proofs (.mmu or .mmb)
     pub input: PathBuf,
-    /// Where to write; the name ends in .mmb or .mmu
-    pub out: PathBuf,
-    /// Check the proofs against this spec, and take its names and notation
+    /// Where to write; the name ends in .mmb or .mmu [default: only check]
+    pub out: Option<PathBuf>,
+    /// Write what the output statements spell to this file, or - for standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub output: Option<PathBuf>,
+    /// Fail if there is a warning
+    #[arg(short = 'W', long)]
+    pub warn_as_error: bool,
+    /// Check the result against this spec; converted proofs take its names and notation
     #[arg(long, value_name = "FILE")]
     pub spec: Option<PathBuf>,
     /// Leave out the index of names and notation

@@ -74,9 +74,9 @@ impl Reporter {
     }
 
     pub fn show(&self, level: Level, diagnostic: &Diagnostic) {
+        let lines = |text: &[u8]| text.split(|&byte| byte == b'\n').map(visible).collect::<Vec<_>>().join("\n");
         let Diagnostic { message, file, place, offset, declaration, details, .. } = diagnostic;
-        let title =
-            visible(declaration.as_ref().map_or(message.clone(), |name| format!("{name}: {message}")).as_bytes());
+        let title = lines(declaration.as_ref().map_or(message.clone(), |name| format!("{name}: {message}")).as_bytes());
         let origin = file.as_ref().map(|file| visible(file.as_os_str().as_encoded_bytes()));
         let mut message = level.title(&title);
         if let Some((place, origin)) = place.as_ref().zip(origin.as_ref()) {

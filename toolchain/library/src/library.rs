@@ -2,7 +2,7 @@
 //!
 //! Numbers are always in range and arities always agree. Sorts, disjointness and proofs may be wrong.
 
-use crate::{Dag, NodeId, Syntax};
+use crate::{Dag, Kind, NodeId, Syntax};
 
 /// The modifiers of a sort, in the order of their bits.
 pub const MODIFIERS: [&str; 4] = ["pure", "strict", "provable", "free"];
@@ -120,6 +120,19 @@ impl Scope {
     }
 }
 
+impl Term {
+    /// The place and the node of each dummy that a def's body has, in the order of their places.
+    pub fn dummy_nodes(&self) -> Vec<(usize, NodeId)> {
+        let dummy = |(node, kind)| match kind {
+            Kind::Variable(index) if index as usize >= self.scope.arity => Some((index as usize, node)),
+            _ => None,
+        };
+        let mut dummies: Vec<_> = (0..).zip(self.scope.dag.kinds()).filter_map(dummy).collect();
+        dummies.sort_unstable();
+        dummies
+    }
+}
+
 impl Theorem {
     /// The conclusion, and then the hypotheses.
     pub fn formulas(&self) -> Vec<NodeId> {
@@ -170,6 +183,26 @@ impl Library {
     /// What the spec states, in order.
     pub fn public_items(&self) -> impl Iterator<Item = Item> {
         self.order.iter().copied().filter(|&item| self.role(item) != Role::Local)
+    }
+
+    /// For each node, the bound variables that occur in it or that are free in it. `own` gives those of a variable.
+    pub fn variable_sets(&self, dag: &Dag, own: impl Fn(u32) -> u64, only_free: bool) -> Vec<u64> {
+        let mut sets: Vec<u64> = Vec::new();
+        for node in 0..dag.node_count() as NodeId {
+            let children: Vec<u64> = dag.children(node).iter().map(|&child| sets[child as usize]).collect();
+            sets.push(match dag.kind(node) {
+                Kind::Variable(index) => own(index),
+                Kind::Application(term) if only_free => {
+                    let Term { scope, returns, .. } = &self.terms[term as usize];
+                    let image =
+                        |of: Type| scope.dependencies(of.dependencies).fold(0, |all, index| all | children[index]);
+                    let regular = scope.arguments().iter().zip(&children).filter(|(binder, _)| !binder.of.bound);
+                    regular.fold(image(*returns), |all, (binder, child)| all | child & !image(binder.of))
+                }
+                _ => children.iter().fold(0, |all, child| all | child),
+            });
+        }
+        sets
     }
 
     /// Takes the names and the notation of a spec, as far as its statements have the same kinds and arities as these.

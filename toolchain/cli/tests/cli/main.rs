@@ -6,4 +6,5 @@ mod folder;
 mod from_mm;
 mod inspect;
 mod join;
+mod mm1;
 mod verify;

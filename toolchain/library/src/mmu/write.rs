@@ -135,7 +135,7 @@ impl Writer<'_> {
                 let returns = self.sort_and_dependencies(term.returns);
                 write!(self.out, "({start} {} {binders} ({returns})", self.names.terms[number as usize])?;
                 if let Some(body) = term.body {
-                    write!(self.out, " {}\n  ", self.binders(used_dummies(term).into_iter().map(|(index, _)| index)))?;
+                    write!(self.out, " {}\n  ", self.binders(term.dummy_nodes().into_iter().map(|(index, _)| index)))?;
                     self.node(body, 1)?;
                 }
             }
@@ -224,7 +224,7 @@ impl Writer<'_> {
                 write!(self.out, "(:unfold {}", names.terms[number as usize])?;
                 self.bracketed(dag.children(children[0]))?;
                 self.bracketed(
-                    &used_dummies(def).iter().filter_map(|&(_, node)| met[node as usize]).collect::<Vec<_>>(),
+                    &def.dummy_nodes().iter().filter_map(|&(_, node)| met[node as usize]).collect::<Vec<_>>(),
                 )?;
                 self.each(&children[2..], None)?;
             }
@@ -234,13 +234,4 @@ impl Writer<'_> {
         }
         self.text(")")
     }
-}
-
-/// The place and the node of each dummy that a def's body has.
-fn used_dummies(def: &Term) -> Vec<(usize, NodeId)> {
-    let dummy = |(node, kind)| match kind {
-        Kind::Variable(index) if index as usize >= def.scope.arity => Some((index as usize, node)),
-        _ => None,
-    };
-    (0..).zip(def.scope.dag.kinds()).filter_map(dummy).collect()
 }

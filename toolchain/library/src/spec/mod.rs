@@ -9,4 +9,5 @@ pub(crate) mod strings;
 mod write;
 
 pub use read::{Spec, read};
+pub use strings::spell;
 pub use write::write;

@@ -31,6 +31,11 @@ pub struct Evaluator<'a> {
     steps: usize,
 }
 
+/// The bytes that some expressions over a library's terms spell, one after the other.
+pub fn spell(library: &Library, dag: &Dag, parts: &[NodeId]) -> Result<Vec<u8>> {
+    Evaluator::new(library).spell(dag, parts)
+}
+
 impl<'a> Evaluator<'a> {
     pub fn new(library: &'a Library) -> Self {
         let public_terms = (0..).zip(&library.terms).filter(|(_, term)| term.role != Role::Local);
@@ -44,9 +49,12 @@ impl<'a> Evaluator<'a> {
             Kind::Application(term) => Kind::Application(self.public_terms[term as usize]),
             other => other,
         });
-        let values = self.evaluate(&dag, &[])?;
-        let whole =
-            statement.parts.iter().try_fold(Value::Empty, |whole, &part| self.join(whole, values[part as usize]))?;
+        self.spell(&dag, &statement.parts)
+    }
+
+    fn spell(&mut self, dag: &Dag, parts: &[NodeId]) -> Result<Vec<u8>> {
+        let values = self.evaluate(dag, &[])?;
+        let whole = parts.iter().try_fold(Value::Empty, |whole, &part| self.join(whole, values[part as usize]))?;
         let (mut bytes, mut pending) = (Vec::new(), vec![whole]);
         while let Some(value) = pending.pop() {
             match value {

@@ -372,23 +372,7 @@ impl<'a> Scene<'a> {
             .iter()
             .map(|variable| if variable.of.bound { bits.next().unwrap_or(0) } else { variable.of.dependencies })
             .collect();
-        let mut sets: Vec<u64> = Vec::new();
-        for node in 0..self.replay.dag.node_count() as NodeId {
-            let children: Vec<u64> = self.replay.dag.children(node).iter().map(|&child| sets[child as usize]).collect();
-            sets.push(match self.replay.dag.kind(node) {
-                Kind::Variable(index) => own.get(index as usize).copied().unwrap_or(0),
-                Kind::Application(_) if !only_free => children.iter().fold(0, |all, child| all | child),
-                Kind::Application(term) => {
-                    let Term { scope, returns, .. } = &self.library.terms[term as usize];
-                    let image =
-                        |of: Type| scope.dependencies(of.dependencies).fold(0, |all, index| all | children[index]);
-                    let regular = scope.arguments().iter().zip(&children).filter(|(binder, _)| !binder.of.bound);
-                    regular.fold(image(*returns), |all, (binder, child)| all | child & !image(binder.of))
-                }
-                _ => 0,
-            });
-        }
-        sets
+        self.library.variable_sets(&self.replay.dag, |index| own.get(index as usize).copied().unwrap_or(0), only_free)
     }
 }
 

@@ -1,0 +1,126 @@
+use crate::folder::Folder;
+use expect_test::expect_file;
+
+const EXAMPLE: &str = include_str!("../../../../tests/examples/logic.mm1");
+
+const PREDICATES: &str = "delimiter $ ( ) $; provable sort wff; sort set; sort class;
+term imp: wff > wff > wff; infixr imp: $->$ prec 25;
+term all {x: set} (p: wff x): wff;
+term as_class: set > class; coercion as_class: set > class;
+term eq: class > class > wff; infixl eq: $=$ prec 50;
+term one: class;
+axiom weaken: $ p -> q -> p $;
+axiom mp: $ p -> q $ > $ p $ > $ q $;
+axiom vacuous {x: set} (p: wff): $ p -> all x p $;
+axiom gen {x: set} (p: wff x): $ p $ > $ all x p $;
+axiom refl: $ a = a $;
+";
+
+fn compile(statements: &str) -> String {
+    let folder =
+        Folder::new().with("base.mm1", PREDICATES).with("a.mm1", format!("import \"base.mm1\";\n{statements}"));
+    folder.run("compile -q a.mm1")
+}
+
+#[test]
+fn the_example_proves_its_spec_however_it_is_saved() {
+    let windows = format!("\u{feff}{}", EXAMPLE.replace('\n', "\r\n").replace(" = ", "\t=\t"));
+    let folder = Folder::example().with("clean.mm1", EXAMPLE).with("windows.mm1", windows);
+    folder.succeed("compile clean.mm1 clean.mmb");
+    folder.succeed("compile windows.mm1 windows.mmb");
+    folder.succeed("verify clean.mmb a.mm0");
+    assert_eq!(folder.bytes("clean.mmb"), folder.bytes("windows.mmb"));
+}
+
+#[test]
+fn a_failure_leaves_the_output_as_it_was() {
+    let folder = Folder::example().with("a.mmb", "old");
+    let folder = folder.with("wrong.mm1", EXAMPLE.replace("'identity", "'weaken"));
+    let folder = folder.with("hidden.mm1", EXAMPLE.replace("pub theorem identity", "theorem identity"));
+    let folder = folder.with("sorry.mm1", EXAMPLE.replace("'identity", "':sorry"));
+    for (arguments, code) in [("wrong.mm1", 1), ("hidden.mm1 --spec a.mm0", 1), ("-W sorry.mm1", 3)] {
+        let report = folder.run(&format!("compile {arguments} a.mmb"));
+        assert!(report.ends_with(&format!("exit {code}\n")), "{report}");
+        assert_eq!(folder.text("a.mmb"), "old");
+    }
+}
+
+#[test]
+fn lisp_gives_these_values() {
+    let cases = [
+        ("{1 + 2 + 3}", "6"),
+        ("(list (- 5) {(- 7) // 2} {(- 7) % 2} {2 ^ 3 ^ 2})", "(-5 -4 1 512)"),
+        ("{0xFFFFFFFFFFFFFFFF * 16}", "295147905179352825840"),
+        (
+            "(list {1 shl 64} {12 shr 2} {12 band 6} {12 bor 6} {12 bxor 6} (bnot 0))",
+            "(18446744073709551616 3 4 14 10 -1)",
+        ),
+        ("(list {1 < 2 < 2} {1 <= 2 <= 2} (max 1 3) (min 1 3) {'(a 1) == '(a 1)})", "(#f #t 3 1 #t)"),
+        ("'(1S . ,(list 2))", "(1 S 2)"),
+        ("'(a $ p -> ,{1 + 1} $)", "(a (imp p 2))"),
+        ("(let ([x 1] [(f y) {x + y}]) (f 2))", "3"),
+        ("(letrec ([(f n) (if {n = 0} 'done (f {n - 1}))]) (f 300000))", "done"),
+        ("(begin (def ((f a) . rest) (cons a rest)) ((f 1) 2 3))", "(1 2 3)"),
+        ("(map + '(1 2) '(10 20))", "(11 22)"),
+        ("(apply list 1 '(2 3))", "(1 2 3)"),
+        ("(list (hd '(1 2)) (tl '(1 2)) (nth 1 '(1 2)) (nth 2 '(1 2)))", "(1 (2) 2 #undef)"),
+        ("(match '(+ 1 2) [{a '+ b} (list b a)])", "(2 1)"),
+        ("(match '(1 2 3) [(1 . (and rest (_ _))) rest])", "(2 3)"),
+        ("(match 1 [(? number? n) (=> next) (next)] [(or 2 1) 'second])", "second"),
+        ("(match $ a -> b $ [$ ,x -> _ $ x])", "a"),
+        ("(substr 1 3 (string-append \"ab\" 'c 1))", "\"bc\""),
+        (
+            "(list (string-len \"abc\") (string-nth 0 \"a\") (string->list \"a\") (list->string '(98)))",
+            "(3 97 (97) \"b\")",
+        ),
+        ("(let ([r (ref! 1)]) (set! r {r + 1}) (get! r))", "2"),
+        ("(let ([m (atom-map! '[a 1])]) (insert m 'b 2) (insert! m 'a) (list (lookup m 'a 0) (lookup m 'b)))", "(0 2)"),
+        ("(let ([m (get! (atom-map!))]) (list (lookup (insert m 'a 1) 'a) (lookup m 'a 0)))", "(1 0)"),
+        ("(get-decl 'weaken)", "(axiom weaken ((p wff ()) (q wff ())) () (imp p (imp q p)))"),
+    ];
+    for (expression, value) in cases {
+        let report = compile(&format!("do (print {expression});"));
+        assert_eq!(report.lines().next(), Some(&*format!("info: {value}")), "{expression}");
+    }
+}
+
+#[test]
+fn these_elaborate_to_proofs_that_the_kernel_accepts() {
+    for statements in [
+        "theorem coerced {x: set}: $ all x (x = x) $ = '(gen refl);",
+        "def true = $ all x (x = x) $; theorem unfolded: $ true $ = '(!! gen y refl);",
+        "theorem steps: $ p -> one = one $ = (focus (have 'h $ one = one $ 'refl) '(mp weaken _) 'h);",
+        "def true = $ all x (x = x) $; theorem hides_a_term: $ true $ = '(!! gen one refl);",
+        "theorem depends (p: wff one) (h: $ p $): $ all one p $ = '(gen h);",
+        "do (def (refine-extra-args refine goal proof extra) (refine goal '(mp (:verb ,proof) ,extra)));
+         theorem applied: $ p -> one = one $ = '(weaken refl);",
+        "do (add-thm! 'made '((x set)) () '(eq x x) () '(() (refl (as_class x))));
+         theorem used {y: set}: $ y = y $ = 'made;",
+        "do (def (annotate name theorem) (add-term! name () '(wff ())));
+         @'marked theorem annotated: $ one = one $ = 'refl; axiom has_it: $ marked $;",
+        "infixl imp: $=>$ prec 25; theorem either_side: $ p => (q -> p) $ = 'weaken;",
+    ] {
+        assert_eq!(compile(statements), "exit 0\n", "{statements}");
+    }
+}
+
+#[test]
+fn errors_are_explained() {
+    let cases = [
+        "theorem a: $ p -> q -> q $ = 'weaken;\ntheorem b: $ one = one $ = 'rfl;",
+        "theorem a (h: $ p $): $ q -> p $ = '(mp weaken _);",
+        "theorem a {x: set} (p: wff x): $ p -> all x p $ = 'vacuous;",
+        "theorem a: $ one -> one $ = 'refl;",
+        "axiom a: $ p -> $;\naxiom refl: $ one = one $;",
+        "def a {x: set}: wff = $ x = x $;",
+        "do { (def (f x) (hd x)) (def (g x) (list (f x))) (g 1) };",
+        "do { (def (f n) {1 + (f n)}) (f 0) };",
+        "do { (def (f) (f)) (f) };",
+        "do (^ 2 100000000);",
+        "do (mmc-init);",
+        "do (print \"open);",
+        "import \"a.mm1\";",
+    ];
+    let reports: String = cases.iter().map(|case| format!("=== {case}\n{}\n", compile(case))).collect();
+    expect_file!["mm1_errors.txt"].assert_eq(&reports);
+}

@@ -1,0 +1,63 @@
+//! The functions written in Rust. To add one, add a row to a table: the evaluator knows none of them by name.
+//!
+//! A row is a name, the fewest and most arguments, and the function.
+
+mod control;
+mod data;
+mod numbers;
+mod tactics;
+
+pub use data::assign;
+
+use crate::lisp::{Atom, Atoms, Builtin, Procedure, Value};
+use crate::report::{Escape, Outcome, fault};
+use crate::session::Session;
+use std::rc::Rc;
+
+type Table = &'static [(&'static str, usize, usize, Builtin)];
+const MANY: usize = usize::MAX;
+
+pub fn install(atoms: &mut Atoms) {
+    for &(name, fewest, most, function) in
+        [control::TABLE, data::TABLE, numbers::TABLE, tactics::TABLE].into_iter().flatten()
+    {
+        let atom = atoms.intern(name.as_bytes());
+        atoms[atom].global = Value::Procedure(Rc::new(Procedure::Builtin(name, fewest, most, function)));
+    }
+}
+
+/// Arguments of the wanted types.
+impl Session {
+    pub fn mistyped(&self, wanted: &str, found: &Value) -> Escape {
+        fault(0, format!("expected {wanted}")).with("found", self.brief(found))
+    }
+
+    pub fn want_list(&self, value: &Value) -> Outcome<Vec<Value>> {
+        value.to_vec().ok_or_else(|| self.mistyped("a list", value))
+    }
+
+    /// An atom, or a string that spells one.
+    pub fn want_atom(&mut self, value: &Value) -> Outcome<Atom> {
+        match value.resolve() {
+            Value::Atom(atom, _) => Ok(atom),
+            Value::String(text) => Ok(self.atoms.intern(&text)),
+            _ => Err(self.mistyped("an atom", value)),
+        }
+    }
+
+    pub fn want_sort(&mut self, value: &Value) -> Outcome<u8> {
+        self.want_atom(value).and_then(|name| self.sort_named(name, value.position()))
+    }
+
+    fn want_string(&self, value: &Value) -> Outcome<Rc<Vec<u8>>> {
+        if let Value::String(text) = value.resolve() { Ok(text) } else { Err(self.mistyped("a string", value)) }
+    }
+
+    fn want_index(&self, value: &Value) -> Outcome<usize> {
+        if let Value::Int(index @ 0..) = value.resolve() {
+            Ok(index as usize)
+        } else {
+            Err(self.mistyped("a small number that is not negative", value))
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! Translates s-expressions to code, in which syntax forms are resolved and local variables are numbered.
+
+use super::pattern::Pattern;
+use super::{Atom, Value, atom};
+use crate::report::{Outcome, Position, fail};
+use crate::session::Session;
+use std::rc::Rc;
+
+pub enum Code {
+    Constant(Value),
+    /// Counted from the innermost.
+    Local(usize),
+    Global(Atom, Position),
+    /// A quoted pair with something unquoted in it.
+    Cons(Position, Box<[Code; 2]>),
+    If(Box<[Code; 3]>),
+    Function(Rc<Function>),
+    Begin(Vec<Item>),
+    /// The first item is the function.
+    Call(Position, Vec<Item>),
+    /// Binds a new reference for each value, and then fills them.
+    Letrec(Vec<Code>, Box<Code>),
+    Match(Position, Box<Code>, Vec<Clause>),
+    Focus(Position, Vec<Item>),
+    SetMergeStrategy(Atom, Box<Code>),
+}
+
+/// A member of a sequence. A definition binds a variable for the rest of it.
+pub struct Item {
+    pub is_definition: bool,
+    pub at: Position,
+    pub code: Code,
+}
+
+pub struct Function {
+    pub arity: usize,
+    /// Further arguments are bound as a list.
+    pub has_rest: bool,
+    pub body: Code,
+}
+
+pub struct Clause {
+    pub pattern: Pattern,
+    pub variables: usize,
+    pub has_continuation: bool,
+    pub body: Code,
+}
+
+pub struct Translator<'a> {
+    pub session: &'a mut Session,
+    pub scope: Vec<Atom>,
+}
+
+/// Code and patterns are walked by plain recursion, also when they are dropped.
+const DEEPEST: usize = 5000;
+
+pub fn proper(list: &Value, at: Position) -> Outcome<Vec<Value>> {
+    list.to_vec().map_or_else(|| fail(at, "expected a list without a dot"), Ok)
+}
+
+impl Translator<'_> {
+    pub fn nested<T>(&mut self, at: Position, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.session.machine.nesting == DEEPEST {
+            return fail(at, format!("code is nested more than {DEEPEST} deep"));
+        }
+        self.session.machine.nesting += 1;
+        let result = mm0_library::recurse(|| inner(self));
+        self.session.machine.nesting -= 1;
+        result
+    }
+
+    /// The keyword that a list starts with, unless a local variable hides it, and the rest of the list.
+    pub fn form(&self, source: &Value) -> Option<(Atom, Value)> {
+        source.as_pair().and(source.as_application()).filter(|(head, _)| !self.scope.contains(head))
+    }
+
+    pub fn expression(&mut self, source: &Value) -> Outcome<Code> {
+        match *source {
+            Value::Atom(atom::BLANK, _) => Ok(Code::Constant(source.clone())),
+            Value::Atom(name, at) => {
+                Ok(self.scope.iter().rev().position(|&own| own == name).map_or(Code::Global(name, at), Code::Local))
+            }
+            Value::Formula(..) => {
+                let parsed = self.session.parse_formula(source)?;
+                self.quoted(&parsed)
+            }
+            Value::Pair(ref pair) => {
+                let outer = self.scope.len();
+                let code = self.nested(pair.at, |this| this.list(source, pair.at));
+                self.scope.truncate(outer);
+                code
+            }
+            _ => Ok(Code::Constant(source.clone())),
+        }
+    }
+
+    fn list(&mut self, source: &Value, at: Position) -> Outcome<Code> {
+        let items = proper(source, at)?;
+        let keyword = self.form(source).map_or(atom::BLANK, |(keyword, _)| keyword);
+        Ok(match (keyword, &items[1..]) {
+            (atom::QUOTE, [quoted]) => self.quoted(quoted)?,
+            (atom::UNQUOTE, [inner]) => self.expression(inner)?,
+            (atom::BEGIN, body) => self.begin(body)?,
+            (atom::DEF, [_, ..]) => self.begin(std::slice::from_ref(source))?,
+            (atom::FN, [parameters, body @ ..]) => self.function(parameters, |this| this.begin(body))?,
+            (atom::IF, [condition, yes, no @ ..]) if no.len() < 2 => {
+                Code::If(Box::new([self.expression(condition)?, self.expression(yes)?, self.begin(no)?]))
+            }
+            (atom::LET, [bindings, body @ ..]) => {
+                let define = |binding| Value::cons(at, Value::Atom(atom::DEF, at), binding);
+                let sequence: Vec<_> = proper(bindings, at)?.into_iter().map(define).collect();
+                let mut items = self.sequence(&sequence)?;
+                items.push(Item { is_definition: false, at, code: self.begin(body)? });
+                Code::Begin(items)
+            }
+            (atom::LETREC, [bindings, body @ ..]) => {
+                let bindings = proper(bindings, at)?;
+                for binding in &bindings {
+                    self.scope.push(defined_name(binding, at)?);
+                }
+                let values = bindings.iter().map(|binding| self.definition(binding, at)).collect::<Outcome<_>>()?;
+                Code::Letrec(values, Box::new(self.begin(body)?))
+            }
+            (atom::MATCH, [subject, clauses @ ..]) => {
+                Code::Match(at, Box::new(self.expression(subject)?), self.clauses(clauses, at)?)
+            }
+            (atom::MATCH_FN | atom::MATCH_FN_ALL, clauses) => {
+                let blank = Value::atom(atom::BLANK);
+                let parameters = if keyword == atom::MATCH_FN { Value::list([blank]) } else { blank };
+                self.function(&parameters, |this| {
+                    Ok(Code::Match(at, Box::new(Code::Local(0)), this.clauses(clauses, at)?))
+                })?
+            }
+            (atom::FOCUS, body) => Code::Focus(at, self.sequence(body)?),
+            (atom::SET_MERGE_STRATEGY, [Value::Atom(name, _), strategy @ ..]) => {
+                Code::SetMergeStrategy(*name, Box::new(self.begin(strategy)?))
+            }
+            (
+                atom::QUOTE
+                | atom::UNQUOTE
+                | atom::DEF
+                | atom::FN
+                | atom::IF
+                | atom::LET
+                | atom::LETREC
+                | atom::MATCH
+                | atom::SET_MERGE_STRATEGY,
+                _,
+            ) => {
+                return fail(at, format!("this {} has the wrong number of parts", self.session.name(keyword)));
+            }
+            _ => Code::Call(at, self.sequence(&items)?),
+        })
+    }
+
+    /// Leaves its definitions in scope.
+    fn sequence(&mut self, sources: &[Value]) -> Outcome<Vec<Item>> {
+        let item = |source: &Value| {
+            let at = source.position();
+            let Some((atom::DEF, binding)) = self.form(source) else {
+                return Ok(Item { is_definition: false, at, code: self.expression(source)? });
+            };
+            let code = self.definition(&binding, at)?;
+            self.scope.push(defined_name(&binding, at)?);
+            Ok(Item { is_definition: true, at, code })
+        };
+        sources.iter().map(item).collect()
+    }
+
+    fn begin(&mut self, sources: &[Value]) -> Outcome<Code> {
+        let outer = self.scope.len();
+        let mut items = self.sequence(sources)?;
+        self.scope.truncate(outer);
+        Ok(match &items[..] {
+            [] => Code::Constant(Value::Undef),
+            [Item { is_definition: false, .. }] => items.swap_remove(0).code,
+            _ => Code::Begin(items),
+        })
+    }
+
+    /// The value of `(name body...)`, or the function of `((name parameters...) body...)`, which may be curried.
+    pub fn definition(&mut self, binding: &Value, at: Position) -> Outcome<Code> {
+        let items = proper(binding, at)?;
+        let Some((mut head, mut body)) = items.split_first().map(|(head, body)| (head.clone(), body.to_vec())) else {
+            return fail(at, "expected a name to define");
+        };
+        while let Some(pair) = head.as_pair() {
+            let function = [Value::Atom(atom::FN, at), pair.tail.clone()].into_iter().chain(body);
+            (head, body) = (pair.head.clone(), vec![Value::list_at(at, function, Value::Nil)]);
+        }
+        self.nested(at, |this| this.begin(&body))
+    }
+
+    fn function(&mut self, parameters: &Value, body: impl FnOnce(&mut Self) -> Outcome<Code>) -> Outcome<Code> {
+        let mut items = parameters.items();
+        let mut names: Vec<_> = items.by_ref().collect();
+        let (arity, has_rest) = (names.len(), !matches!(items.0, Value::Nil));
+        names.extend(has_rest.then_some(items.0));
+        for name in names {
+            self.scope.push(name.as_atom().map_or_else(|| fail(parameters.position(), "a parameter is a name"), Ok)?);
+        }
+        Ok(Code::Function(Rc::new(Function { arity, has_rest, body: body(self)? })))
+    }
+
+    fn clauses(&mut self, sources: &[Value], at: Position) -> Outcome<Vec<Clause>> {
+        let clause = |source: &Value| {
+            let (parts, outer, mut variables) = (proper(source, at)?, self.scope.len(), Vec::new());
+            let Some((pattern, mut body)) = parts.split_first() else { return fail(at, "a clause needs a pattern") };
+            let pattern = self.pattern(pattern, &mut variables)?;
+            self.scope.extend(&variables);
+            let continuation = body.first().and_then(|first| self.form(first)).filter(|(head, _)| *head == atom::ARROW);
+            if let Some((_, rest)) = &continuation {
+                self.scope.push(defined_name(rest, at)?);
+                body = &body[1..];
+            }
+            let body = self.begin(body)?;
+            self.scope.truncate(outer);
+            Ok(Clause { pattern, variables: variables.len(), has_continuation: continuation.is_some(), body })
+        };
+        sources.iter().map(clause).collect()
+    }
+
+    fn quoted(&mut self, source: &Value) -> Outcome<Code> {
+        Ok(self.unquoted(source)?.unwrap_or_else(|| Code::Constant(source.clone())))
+    }
+
+    /// The code for a quotation, if anything in it is unquoted or a formula.
+    fn unquoted(&mut self, source: &Value) -> Outcome<Option<Code>> {
+        if let Value::Formula(..) = source {
+            return self.expression(source).map(Some);
+        }
+        let Value::Pair(pair) = source else { return Ok(None) };
+        if let Some(inner) = unquotation(source) {
+            return self.expression(&inner).map(Some);
+        }
+        let [head, tail] = [&pair.head, &pair.tail].map(|part| mm0_library::recurse(|| self.unquoted(part)));
+        Ok(match (head?, tail?) {
+            (None, None) => None,
+            (head, tail) => {
+                let part = |code: Option<Code>, source: &Value| code.unwrap_or_else(|| Code::Constant(source.clone()));
+                Some(Code::Cons(pair.at, Box::new([part(head, &pair.head), part(tail, &pair.tail)])))
+            }
+        })
+    }
+}
+
+impl Drop for Code {
+    fn drop(&mut self) {
+        // A quotation can be as long and deep as its text.
+        if let Self::Cons(_, parts) = self {
+            mm0_library::recurse(|| **parts = [Self::Local(0), Self::Local(0)]);
+        }
+    }
+}
+
+/// The `x` of `,x`.
+pub fn unquotation(source: &Value) -> Option<Value> {
+    let (atom::UNQUOTE, rest) = source.as_pair().and(source.as_application())? else { return None };
+    rest.as_pair().filter(|rest| matches!(rest.tail, Value::Nil)).map(|rest| rest.head.clone())
+}
+
+pub fn defined_name(binding: &Value, at: Position) -> Outcome<Atom> {
+    let first = std::iter::successors(Some(binding.clone()), |part| part.as_pair().map(|pair| pair.head.clone()))
+        .skip(1)
+        .last();
+    first.and_then(|name| name.as_atom()).map_or_else(|| fail(at, "expected a name to define"), Ok)
+}

@@ -1,0 +1,311 @@
+//! Runs code. A call in tail position takes no room, and every statement has a limit on time and on depth.
+
+use super::code::{Clause, Code, Item, Translator, defined_name};
+use super::{Atom, Procedure, Value, atom};
+use crate::report::{Escape, Outcome, Position, fail, fault};
+use crate::session::Session;
+use mm0_library::recurse;
+use std::rc::Rc;
+use std::time::{Duration, Instant};
+
+/// The local variables, innermost first.
+#[derive(Clone, Default)]
+pub struct Environment(Option<Rc<(Value, Environment)>>);
+
+pub struct Machine {
+    pub timeout: Option<Duration>,
+    pub deepest: usize,
+    /// How deep the code being translated is.
+    pub nesting: usize,
+    started: Instant,
+    depth: usize,
+    ticks: u64,
+}
+
+/// The end of a piece of code: a value, or a call that is yet to be made.
+enum Tail {
+    Value(Value),
+    Call(Position, Value, Vec<Value>),
+}
+
+impl Environment {
+    fn with(self, value: Value) -> Self {
+        Self(Some(Rc::new((value, self))))
+    }
+
+    fn get(&self, index: usize) -> &Value {
+        let frames = std::iter::successors(self.0.as_deref(), |frame| frame.1.0.as_deref());
+        &{ frames }.nth(index).expect("the translator has counted the variables").0
+    }
+}
+
+impl Drop for Environment {
+    fn drop(&mut self) {
+        if self.0.as_ref().is_some_and(|frame| Rc::strong_count(frame) == 1) {
+            recurse(|| self.0 = None);
+        }
+    }
+}
+
+/// Libraries ask for much less, which would make their verdict depend on the machine's load.
+const SHORTEST_TIMEOUT: Duration = Duration::from_secs(5);
+
+impl Default for Machine {
+    fn default() -> Self {
+        Self {
+            timeout: Some(SHORTEST_TIMEOUT),
+            deepest: 200_000,
+            nesting: 0,
+            started: Instant::now(),
+            depth: 0,
+            ticks: 0,
+        }
+    }
+}
+
+impl Machine {
+    pub fn restart(&mut self) {
+        self.started = Instant::now();
+    }
+
+    pub fn tick(&mut self) -> Outcome {
+        self.ticks += 1;
+        if self.ticks.is_multiple_of(256) { self.check_time() } else { Ok(()) }
+    }
+
+    pub fn check_time(&self) -> Outcome {
+        match self
+            .timeout
+            .map(|timeout| timeout.max(SHORTEST_TIMEOUT))
+            .filter(|&timeout| self.started.elapsed() > timeout)
+        {
+            Some(timeout) => Err(fault(0, format!("this takes more than {} ms", timeout.as_millis()))
+                .with("help", "(set-timeout MS) allows more")),
+            None => Ok(()),
+        }
+    }
+}
+
+impl Session {
+    /// Runs one level of a recursion on values, which may be deep or circular.
+    pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        if self.machine.depth >= self.machine.deepest {
+            return Err(fault(0, "the recursion is too deep").with("help", "(set-stack-limit N) allows more"));
+        }
+        self.machine.tick()?;
+        self.machine.depth += 1;
+        let result = recurse(|| inner(self));
+        self.machine.depth -= 1;
+        result
+    }
+
+    pub fn evaluate(&mut self, source: &Value) -> Outcome<Value> {
+        let code = Translator { session: self, scope: Vec::new() }.expression(source)?;
+        self.run(&code, &Environment::default())
+    }
+
+    /// The same, but a definition is global.
+    pub fn evaluate_at_top(&mut self, source: &Value, doc: String) -> Outcome<Value> {
+        let (at, mut translator) = (source.position(), Translator { session: self, scope: Vec::new() });
+        let binding = match translator.form(source) {
+            Some((atom::DEF, binding)) => binding,
+            _ => return self.evaluate(source),
+        };
+        let (name, code) = (defined_name(&binding, at)?, translator.definition(&binding, at)?);
+        let mut value = self.run(&code, &Environment::default())?;
+        let (old, strategy) = (self.atoms[name].global.clone(), self.atoms[name].merge_strategy.clone());
+        if [&old, &strategy, &value].iter().all(|part| !matches!(part, Value::Undef)) {
+            value = self.call(at, strategy, vec![old, value])?;
+        }
+        if name != atom::BLANK {
+            (self.atoms[name].global, self.atoms[name].lisp_doc) = (value, doc);
+        }
+        Ok(Value::Undef)
+    }
+
+    pub fn global(&self, name: Atom, at: Position) -> Outcome<Value> {
+        match &self.atoms[name].global {
+            Value::Undef if self.atoms[name].name.starts_with(b"mmc-") => {
+                fail(at, "the Metamath C extension is not included")
+            }
+            Value::Undef => {
+                Err(self.unknown("Lisp value", name, at, |atom| !matches!(self.atoms[atom].global, Value::Undef)))
+            }
+            value => Ok(value.clone()),
+        }
+    }
+
+    pub fn run(&mut self, code: &Code, environment: &Environment) -> Outcome<Value> {
+        match code {
+            Code::Constant(value) => Ok(value.clone()),
+            Code::Local(index) => Ok(environment.get(*index).clone()),
+            Code::Global(name, at) => self.global(*name, *at),
+            _ => self.nested(|this| match this.run_to_tail(code, environment.clone())? {
+                Tail::Value(value) => Ok(value),
+                Tail::Call(at, function, arguments) => this.call_in_place(at, function, arguments),
+            }),
+        }
+    }
+
+    fn run_to_tail(&mut self, mut code: &Code, mut environment: Environment) -> Outcome<Tail> {
+        loop {
+            let value = match code {
+                Code::Constant(_) | Code::Local(_) | Code::Global(..) => self.run(code, &environment)?,
+                Code::Cons(at, parts) => {
+                    Value::cons(*at, self.run(&parts[0], &environment)?, self.run(&parts[1], &environment)?)
+                }
+                Code::Function(function) => {
+                    Value::Procedure(Rc::new(Procedure::Closure(function.clone(), environment)))
+                }
+                Code::If(parts) => {
+                    code = &parts[if self.run(&parts[0], &environment)?.is_truthy() { 1 } else { 2 }];
+                    continue;
+                }
+                Code::Begin(items) => {
+                    let last = items.last().filter(|last| !last.is_definition);
+                    self.run_items(
+                        &items[..items.len() - usize::from(last.is_some())],
+                        &mut environment,
+                        |_, _, _| Ok(()),
+                    )?;
+                    let Some(last) = last else { return Ok(Tail::Value(Value::Undef)) };
+                    code = &last.code;
+                    continue;
+                }
+                Code::Call(at, items) => {
+                    let (mut function, mut arguments) = (None, Vec::with_capacity(items.len() - 1));
+                    self.run_items(items, &mut environment, |_, value, _| {
+                        if function.is_none() {
+                            function = Some(value)
+                        } else {
+                            arguments.push(value)
+                        }
+                        Ok(())
+                    })?;
+                    return Ok(Tail::Call(*at, function.unwrap_or_default(), arguments));
+                }
+                Code::Letrec(values, body) => {
+                    let cells: Vec<_> = values.iter().map(|_| Value::reference(Value::Undef)).collect();
+                    environment = cells.iter().cloned().fold(environment, Environment::with);
+                    for (cell, value) in cells.iter().zip(values) {
+                        crate::builtins::assign(cell, self.run(value, &environment)?)?;
+                    }
+                    code = body;
+                    continue;
+                }
+                Code::Match(at, subject, clauses) => match self.choose(*at, subject, clauses, &mut environment)? {
+                    Ok(body) => {
+                        code = body;
+                        continue;
+                    }
+                    Err(value) => value,
+                },
+                Code::Focus(at, items) => self.focus(*at, |this| {
+                    this.run_items(items, &mut environment, |this, value, at| this.refine_if_defined(value, at))
+                })?,
+                Code::SetMergeStrategy(name, strategy) => {
+                    self.atoms[*name].merge_strategy = self.run(strategy, &environment)?;
+                    Value::Undef
+                }
+            };
+            return Ok(Tail::Value(value));
+        }
+    }
+
+    fn run_items(
+        &mut self,
+        items: &[Item],
+        environment: &mut Environment,
+        mut take: impl FnMut(&mut Self, Value, Position) -> Outcome,
+    ) -> Outcome {
+        for item in items {
+            let value = self.run(&item.code, environment)?;
+            if item.is_definition {
+                *environment = std::mem::take(environment).with(value);
+            } else {
+                take(self, value, item.at)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The body of the first clause that matches, with its variables bound. A clause with a continuation has to be run
+    /// here, so for that the result is its value.
+    fn choose<'c>(
+        &mut self,
+        at: Position,
+        subject: &Code,
+        clauses: &'c [Clause],
+        environment: &mut Environment,
+    ) -> Outcome<Result<&'c Code, Value>> {
+        let (subject, mut bound) = (self.run(subject, environment)?, Vec::new());
+        for clause in clauses {
+            bound.clear();
+            bound.resize(clause.variables, None);
+            if !self.matches(&clause.pattern, &subject, &mut bound, environment)? {
+                continue;
+            }
+            let inner = bound.drain(..).map(Option::unwrap_or_default).fold(environment.clone(), Environment::with);
+            if !clause.has_continuation {
+                *environment = inner;
+                return Ok(Ok(&clause.body));
+            }
+            self.machine.ticks += 1;
+            let own = self.machine.ticks;
+            match self.run(&clause.body, &inner.with(Value::Procedure(Rc::new(Procedure::NextClause(own))))) {
+                Err(Escape::NextClause(number)) if number == own => {}
+                result => return result.map(Err),
+            }
+        }
+        Err(fault(at, "no clause matches").with("value", self.brief(&subject)))
+    }
+
+    pub fn call(&mut self, at: Position, function: Value, arguments: Vec<Value>) -> Outcome<Value> {
+        self.nested(|this| this.call_in_place(at, function, arguments))
+    }
+
+    fn call_in_place(&mut self, first: Position, mut function: Value, mut arguments: Vec<Value>) -> Outcome<Value> {
+        let mut at = first;
+        loop {
+            match self.machine.tick().and_then(|()| self.enter(at, function, arguments)) {
+                Ok(Tail::Value(value)) => return Ok(value),
+                Ok(Tail::Call(next, callee, given)) => (at, function, arguments) = (next, callee, given),
+                Err(escape) => return Err(escape.leaving(at).leaving(first)),
+            }
+        }
+    }
+
+    fn enter(&mut self, at: Position, function: Value, mut arguments: Vec<Value>) -> Outcome<Tail> {
+        let Value::Procedure(procedure) = function.resolve() else {
+            return Err(fault(at, "this is not a function").with("value", self.brief(&function)));
+        };
+        let (name, fewest, most) = match &*procedure {
+            Procedure::Closure(function, _) => {
+                ("this function", function.arity, if function.has_rest { usize::MAX } else { function.arity })
+            }
+            &Procedure::Builtin(name, fewest, most, _) => (name, fewest, most),
+            _ => ("this function", 0, 0),
+        };
+        if !(fewest..=most).contains(&arguments.len()) {
+            let count = match most {
+                usize::MAX => format!("at least {fewest}"),
+                _ if most == fewest => most.to_string(),
+                _ => format!("{fewest} to {most}"),
+            };
+            return fail(at, format!("{name} takes {count} argument(s), and is given {}", arguments.len()));
+        }
+        Ok(Tail::Value(match &*procedure {
+            Procedure::Closure(function, environment) => {
+                let rest = function.has_rest.then(|| Value::list(arguments.drain(function.arity..)));
+                return self.run_to_tail(
+                    &function.body,
+                    arguments.into_iter().chain(rest).fold(environment.clone(), Environment::with),
+                );
+            }
+            Procedure::Builtin(_, _, _, builtin) => builtin(self, arguments, at)?,
+            Procedure::Constant(value) => value.clone(),
+            Procedure::ProofOf(theorem) => self.describe_proof(*theorem),
+            Procedure::NextClause(number) => return Err(Escape::NextClause(*number)),
+        }))
+    }
+}

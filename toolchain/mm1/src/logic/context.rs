@@ -1,0 +1,118 @@
+//! The variables, facts, goals and metavariables of the declaration being built, and how they are shown.
+
+use crate::lisp::{Atom, Target, Value, atom};
+use crate::report::{Outcome, Position, fail};
+use crate::session::Session;
+use mm0_library::{DagBuilder, Kind, NodeId, Printer, Type, Variable, recurse};
+use std::cell::RefCell;
+use std::rc::Rc;
+
+#[derive(Default)]
+pub struct Context {
+    /// The arguments, and then the dummies.
+    pub variables: Vec<(Atom, Type)>,
+    pub arity: usize,
+    /// The hypotheses, and then what `have` has added.
+    pub facts: Vec<Fact>,
+    pub goals: Vec<Value>,
+    /// The goals that the running `refine` has made.
+    pub new_goals: Vec<Value>,
+    pub closer: Value,
+    /// The metavariables that were unified with another.
+    pub aliases: Vec<Rc<RefCell<Value>>>,
+    metavariables: Vec<Value>,
+}
+
+pub struct Fact {
+    pub name: Atom,
+    pub statement: Value,
+    /// A hypothesis has none.
+    pub proof: Option<Value>,
+}
+
+impl Context {
+    pub fn place(&self, name: Atom) -> Option<usize> {
+        self.variables.iter().position(|variable| variable.0 == name).filter(|_| name != atom::BLANK)
+    }
+
+    pub fn fact(&self, name: Atom) -> Option<usize> {
+        self.facts.iter().rposition(|fact| fact.name == name).filter(|_| name != atom::BLANK)
+    }
+
+    pub fn metavariable(&mut self, target: Target, at: Position) -> Value {
+        self.metavariables.push_mut(Value::reference(Value::Metavariable(target, at))).clone()
+    }
+
+    pub fn open_metavariables(&mut self) -> Vec<Value> {
+        self.metavariables.retain(is_open);
+        self.metavariables.clone()
+    }
+
+    /// `?a`, `?b`, ... in the order of the open ones.
+    pub fn metavariable_name(&self, value: &Value) -> String {
+        let is_it =
+            |other: &Value| other.cell().zip(value.cell()).is_some_and(|(first, second)| Rc::ptr_eq(&first, &second));
+        match self.metavariables.iter().filter(|other| is_open(other)).position(is_it) {
+            Some(index @ 0..26) => format!("?{}", char::from(b'a' + index as u8)),
+            Some(index) => format!("?m{index}"),
+            None => "?".into(),
+        }
+    }
+
+    /// Keeps those that are open.
+    pub fn set_goals(&mut self, mut goals: Vec<Value>) {
+        goals.retain(|goal| matches!(goal, Value::Ref(_)) && matches!(goal.resolve(), Value::Goal(_)));
+        self.goals = goals;
+    }
+}
+
+fn is_open(metavariable: &Value) -> bool {
+    matches!(metavariable, Value::Ref(cell) if matches!(*cell.borrow(), Value::Metavariable(..)))
+}
+
+impl Session {
+    pub fn add_dummy(&mut self, name: Atom, sort: u8, at: Position) -> Outcome {
+        if self.context.place(name).is_some() {
+            return fail(at, format!("the variable {} is already declared", self.name(name)));
+        }
+        self.context.variables.push((name, Type::dummy(sort)));
+        Ok(())
+    }
+
+    /// An expression in the notation declared so far. What is not an expression is shown between question marks.
+    pub fn pretty(&self, expression: &Value) -> String {
+        let (mut dag, mut leaves) = (DagBuilder::default(), Vec::new());
+        let root = self.sketch(expression, &mut dag, &mut leaves);
+        Printer::new(&self.library).expression(&leaves, &dag, root)
+    }
+
+    fn sketch(&self, expression: &Value, dag: &mut DagBuilder, leaves: &mut Vec<Variable>) -> NodeId {
+        let application = expression.as_pair().and(expression.as_application());
+        let application = application.and_then(|(head, rest)| Some((self.term_of(head)?, rest.to_vec()?)));
+        let name = match (application, expression.resolve()) {
+            _ if leaves.len() > 2000 => "...".into(),
+            (Some((term, arguments)), _) if arguments.len() == self.library.terms[term as usize].scope.arity => {
+                // Each application takes up a leaf too, so that a circular value comes to an end.
+                leaves.push(Variable { name: String::new(), of: Type::default() });
+                let children: Vec<_> =
+                    arguments.iter().map(|argument| recurse(|| self.sketch(argument, dag, leaves))).collect();
+                return dag.add(Kind::Application(term), &children);
+            }
+            (_, Value::Atom(name, _)) if self.context.place(name).is_some() => self.name(name),
+            (_, Value::Metavariable(..)) => self.context.metavariable_name(expression),
+            _ => format!("?{}?", self.brief(expression)),
+        };
+        leaves.push(Variable { name, of: Type::default() });
+        dag.variable(leaves.len() - 1)
+    }
+
+    /// The facts and the open goals, one to a line.
+    pub fn proof_state(&self) -> String {
+        let facts =
+            self.context.facts.iter().map(|fact| format!("{}: {}", self.name(fact.name), self.pretty(&fact.statement)));
+        let goal = |goal: &Value| {
+            if let Value::Goal(goal) = goal.resolve() { Some(format!("|- {}", self.pretty(&goal.head))) } else { None }
+        };
+        facts.chain(self.context.goals.iter().filter_map(goal)).collect::<Vec<_>>().join("\n")
+    }
+}

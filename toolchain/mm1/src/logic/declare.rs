@@ -1,0 +1,309 @@
+//! Elaborates a `term`, `def`, `axiom` or `theorem`, and infers the binders that it leaves out.
+
+use super::context::Fact;
+use super::lower::Lowering;
+use crate::lisp::{Atom, Target, Value, atom};
+use crate::report::{Outcome, Position, Severity, fail, fault};
+use crate::session::Session;
+use mm0_library::{Hypothesis, Item, Kind, MAX_BOUND_VARIABLES, PURE, Role, Scope, Term, Theorem, Type};
+
+pub struct Declaration {
+    pub keyword: Atom,
+    pub name: Atom,
+    pub at: Position,
+    pub visibility: Option<Atom>,
+    pub doc: String,
+    pub binders: Vec<Binder>,
+    /// The return type or the conclusion.
+    pub last: Option<Value>,
+    pub value: Option<Value>,
+}
+
+#[derive(Clone)]
+pub struct Binder {
+    pub name: Atom,
+    pub at: Position,
+    pub is_bound: bool,
+    pub is_dummy: bool,
+    /// A formula, or a list of a sort and its dependencies.
+    pub of: Option<Value>,
+}
+
+/// What every declaration has, however it was made.
+pub struct Heading {
+    pub name: Atom,
+    pub at: Position,
+    pub visibility: Option<Atom>,
+    pub doc: String,
+}
+
+fn is_formula(of: &Option<Value>) -> bool {
+    matches!(of, Some(Value::Formula(..)))
+}
+
+impl Session {
+    pub fn declare(&mut self, declaration: Declaration) -> Outcome<Atom> {
+        let Declaration { keyword, name, at, visibility, doc, binders, last, value } = declaration;
+        let is_term = matches!(keyword, atom::TERM | atom::DEF);
+        let (hypotheses, binders): (Vec<_>, Vec<_>) = binders.into_iter().partition(|binder| is_formula(&binder.of));
+        if is_term && (is_formula(&last) || !hypotheses.is_empty()) || !is_term && !is_formula(&last) {
+            return fail(
+                at,
+                if is_term { "a term or def has types, not formulas" } else { "expected a formula to assert" },
+            );
+        }
+        match (keyword, &value, visibility) {
+            (atom::TERM | atom::AXIOM, Some(_), _) => return fail(at, "a term or axiom has no value"),
+            (atom::TERM | atom::AXIOM, _, Some(_)) | (atom::THEOREM, _, Some(atom::ABSTRACT)) => {
+                return fail(at, "this declaration cannot have this visibility");
+            }
+            (atom::DEF | atom::THEOREM, None, _) => {
+                self.reports.say(Severity::Warning, at, "this has no value, so it is assumed")
+            }
+            _ => {}
+        }
+        let heading = Heading { name, at, visibility, doc };
+        if is_term {
+            let body = value.map(|value| self.evaluate(&value)).transpose()?;
+            let sort = last.as_ref().map(|of| self.want_sort(&of.items().next().unwrap_or_default())).transpose()?;
+            let target = sort.map_or(Target::Unknown, Target::Regular);
+            self.infer_binders(binders, body.iter().map(|body| (target, body)), true)?;
+            let returns = last.map(|of| self.written_type(&of)).transpose()?;
+            let body = body.map(|body| self.elaborate(target, &body)).transpose()?;
+            return self.finish_term(heading, returns, body);
+        }
+        let written = hypotheses.iter().filter_map(|hypothesis| hypothesis.of.as_ref()).chain(&last);
+        let formulas = written.map(|formula| self.evaluate(formula)).collect::<Outcome<Vec<_>>>()?;
+        self.infer_binders(binders, formulas.iter().map(|formula| (Target::Provable, formula)), false)?;
+        let mut formulas =
+            formulas.iter().map(|formula| self.elaborate(Target::Provable, formula)).collect::<Outcome<Vec<_>>>()?;
+        let conclusion = formulas.pop().unwrap_or_default();
+        let hypotheses = hypotheses.iter().map(|hypothesis| hypothesis.name).zip(formulas).collect();
+        let prove = value.map(|value| {
+            move |this: &mut Self, goal: Value| {
+                let result = this.evaluate(&value)?;
+                this.refine_if_defined(result, value.position().max(at))?;
+                this.require_no_goals(at).map(|()| goal)
+            }
+        });
+        self.finish_theorem(heading, hypotheses, conclusion, prove)
+    }
+
+    /// Notes the target of each name in a pre-expression that is not a term, or that a variable hides.
+    fn find_uses(
+        &mut self,
+        target: Target,
+        source: &Value,
+        variables: &[Atom],
+        uses: &mut Vec<(Atom, Position, Target)>,
+    ) -> Outcome {
+        let Some((head, rest)) = source.as_application().filter(|(head, _)| *head != atom::BLANK) else {
+            return Ok(());
+        };
+        match self.term_of(head).filter(|_| !variables.contains(&head)) {
+            Some(term) => (0..self.library.terms[term as usize].scope.arity).zip(rest.items()).try_for_each(
+                |(index, argument)| {
+                    let wanted = Target::of(self.library.terms[term as usize].scope.variables[index].of);
+                    self.nested(|this| this.find_uses(wanted, &argument, variables, uses))
+                },
+            ),
+            None => {
+                uses.extend(rest.as_pair().is_none().then_some((head, source.position(), target)));
+                Ok(())
+            }
+        }
+    }
+
+    /// Fills the context's variables. Those that are not declared come first, in alphabetical order; in a def they are
+    /// dummies.
+    fn infer_binders<'a>(
+        &mut self,
+        declared: Vec<Binder>,
+        formulas: impl Iterator<Item = (Target, &'a Value)>,
+        is_def: bool,
+    ) -> Outcome {
+        let (mut uses, mut binders) = (Vec::new(), Vec::<Binder>::new());
+        let dependencies = declared.iter().flat_map(|binder| &binder.of).flat_map(|of| of.items().skip(1));
+        let dependencies: Vec<_> = dependencies.filter_map(|name| Some((name.as_atom()?, name.position()))).collect();
+        let variables: Vec<_> = declared
+            .iter()
+            .map(|binder| binder.name)
+            .chain(dependencies.iter().map(|dependency| dependency.0))
+            .collect();
+        formulas
+            .into_iter()
+            .try_for_each(|(target, formula)| self.find_uses(target, formula, &variables, &mut uses))?;
+        let is_dependency = |name| dependencies.iter().any(|dependency| dependency.0 == name);
+        for (name, at) in dependencies.iter().copied().chain(uses.iter().map(|&(name, at, _)| (name, at))) {
+            if declared.iter().chain(&binders).all(|binder| binder.name != name) {
+                let is_dummy = is_def && !is_dependency(name);
+                binders.push(Binder { name, at, is_dummy, is_bound: is_dummy || is_dependency(name), of: None });
+            }
+        }
+        binders.sort_by_key(|binder| self.atoms[binder.name].name.clone());
+        binders.extend(declared);
+        binders.sort_by_key(|binder| binder.is_dummy);
+        for Binder { name, at, is_bound, is_dummy, of } in binders {
+            let targets = || uses.iter().filter(|used| used.0 == name).map(|used| used.2);
+            let is_bound = is_bound || of.is_none() && targets().any(|target| matches!(target, Target::Bound(_)));
+            let of = match of {
+                Some(of) => self.written_type(&of)?,
+                None => Type { sort: self.infer_sort(name, at, &targets().collect::<Vec<_>>())?, ..Type::default() },
+            };
+            if is_dummy {
+                self.add_dummy(name, of.sort, at)?;
+            } else {
+                self.add_argument(name, Type { bound: is_bound, ..of }, at)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The sort that can be coerced to all that a variable is used as.
+    fn infer_sort(&self, name: Atom, at: Position, targets: &[Target]) -> Outcome<u8> {
+        let sorts: Vec<u8> = targets.iter().filter_map(|target| target.sort()).collect();
+        let found = sorts.iter().copied().find(|&from| sorts.iter().all(|&to| self.path(from, to).is_some()));
+        let only_provable =
+            self.provable_sorts().next().filter(|_| sorts.is_empty() && self.provable_sorts().count() == 1);
+        let cause = if sorts.is_empty() { "nothing shows the sort of" } else { "no sort fits all uses of" };
+        found
+            .or(only_provable.filter(|_| targets.contains(&Target::Provable)))
+            .ok_or_else(|| fault(at, format!("{cause} {}", self.name(name))))
+    }
+
+    /// A list of a sort and its dependencies.
+    pub fn written_type(&mut self, written: &Value) -> Outcome<Type> {
+        let parts = self.want_list(written)?;
+        let mut of = Type { sort: self.want_sort(parts.first().unwrap_or(written))?, ..Type::default() };
+        for part in &parts[1..] {
+            let place =
+                self.want_atom(part).map(|name| self.context.place(name))?.filter(|&place| place < self.context.arity);
+            match place.map(|place| self.context.variables[place].1) {
+                Some(Type { bound: true, dependencies, .. }) => of.dependencies |= dependencies,
+                _ => return fail(part.position(), "a dependency is an earlier bound argument"),
+            }
+        }
+        Ok(of)
+    }
+
+    pub fn add_argument(&mut self, name: Atom, mut of: Type, at: Position) -> Outcome {
+        if of.bound {
+            let count = self.context.variables.iter().filter(|variable| variable.1.bound).count();
+            if count == MAX_BOUND_VARIABLES {
+                return fail(at, "more than 55 bound variables");
+            }
+            if of.dependencies != 0
+                || self.library.sorts[usize::from(of.sort)].modifier_names().any(|modifier| modifier == "strict")
+            {
+                return fail(at, "a bound variable has no dependencies, and its sort is not strict");
+            }
+            of.dependencies = 1 << count;
+        }
+        self.add_dummy(name, of.sort, at)?;
+        self.context.variables[self.context.arity].1 = of;
+        self.context.arity += 1;
+        Ok(())
+    }
+
+    /// A declaration named `_` gets a new name.
+    fn claim(&mut self, heading: &Heading) -> Outcome<Atom> {
+        if heading.name == atom::BLANK {
+            return Ok(self.atoms.intern(format!("_{}", self.library.order.len()).as_bytes()));
+        }
+        if self.atoms[heading.name].declaration.is_some() {
+            return fail(heading.at, format!("{} is already declared", self.name(heading.name)));
+        }
+        Ok(heading.name)
+    }
+
+    /// The return type of a def may be left to its body.
+    pub fn finish_term(&mut self, heading: Heading, returns: Option<Type>, body: Option<Value>) -> Outcome<Atom> {
+        let (name, at, mut lowering) = (self.claim(&heading)?, heading.at, Lowering::default());
+        let root = body.as_ref().map(|body| lowering.expression(self, body)).transpose()?;
+        let free = root.map_or(0, |root| lowering.free_variables(self, root));
+        let variables = lowering.variables(self);
+        let arguments = variables[..self.context.arity].iter().fold(0, |all, argument| all | argument.of.dependencies);
+        let inferred = body.map(|body| self.target_of(&body)).transpose()?.and_then(Target::sort);
+        let Some(returns) =
+            returns.or(inferred.map(|sort| Type { sort, bound: false, dependencies: free & arguments }))
+        else {
+            return fail(at, "expected a return type");
+        };
+        let leaked = (0..)
+            .zip(variables.iter().filter(|variable| variable.of.bound))
+            .filter(|(bit, _)| (free & !returns.dependencies) >> bit & 1 != 0);
+        if let Some(names) = leaked.map(|(_, variable)| variable.name.clone()).reduce(|all, name| all + ", " + &name) {
+            return Err(
+                fault(at, "the body has a free variable that the return type does not list").with("free", names)
+            );
+        }
+        if self.library.sorts[usize::from(returns.sort)].modifiers & PURE != 0 {
+            return fail(at, "a term or def cannot return a pure sort");
+        }
+        let role = match (root, heading.visibility) {
+            (None, _) => Role::Assumed,
+            (_, Some(atom::LOCAL)) => Role::Local,
+            _ => Role::Public,
+        };
+        let scope = Scope { variables, arity: self.context.arity, dag: lowering.dag.finish() };
+        let number =
+            self.library.add_term(Term { name: self.name(name), doc: heading.doc, role, scope, returns, body: root });
+        self.term_atoms.push(name);
+        (self.atoms[name].declaration, self.atoms[name].visibility) = (Some(Item::Term(number)), heading.visibility);
+        Ok(name)
+    }
+
+    /// `prove` is given the goal, and returns the proof. If it fails, that is reported and the theorem gets Sorry.
+    pub fn finish_theorem(
+        &mut self,
+        heading: Heading,
+        hypotheses: Vec<(Atom, Value)>,
+        conclusion: Value,
+        prove: Option<impl FnOnce(&mut Self, Value) -> Outcome<Value>>,
+    ) -> Outcome<Atom> {
+        let (at, mut lowering) = (heading.at, Lowering::default());
+        self.claim(&heading)?;
+        let mut lower = |(name, formula): &(Atom, Value)| {
+            Ok(Hypothesis { name: self.name(*name), formula: lowering.expression(self, formula)? })
+        };
+        let lowered = hypotheses.iter().map(&mut lower).collect::<Outcome<_>>()?;
+        let root = lowering.expression(self, &conclusion)?;
+        if let Some(dummy) = lowering.variables(self).get(self.context.arity) {
+            return fail(at, format!("the statement has the dummy variable {}", dummy.name));
+        }
+        self.context.facts =
+            hypotheses.into_iter().map(|(name, statement)| Fact { name, statement, proof: None }).collect();
+        let proof = prove.map(|prove| {
+            let goal = Value::reference(Value::goal(conclusion, at));
+            self.context.goals = vec![goal.clone()];
+            let proof = prove(self, goal).and_then(|proof| lowering.proof(self, &proof));
+            let checked = proof.and_then(|proof| lowering.require_proof_of(self, root, proof).map(|()| proof));
+            checked.unwrap_or_else(|escape| {
+                self.reports.add(Severity::Error, escape.at(at));
+                lowering.dag.add(Kind::Sorry, &[root])
+            })
+        });
+        let role = match (proof, heading.visibility) {
+            (None, _) => Role::Assumed,
+            (_, Some(atom::PUB)) => Role::Public,
+            _ => Role::Local,
+        };
+        // The proof may have declared the name.
+        let (name, scope) = (
+            self.claim(&heading)?,
+            Scope { variables: lowering.variables(self), arity: self.context.arity, dag: lowering.dag.finish() },
+        );
+        let theorem = Theorem {
+            name: self.name(name),
+            doc: heading.doc,
+            role,
+            scope,
+            hypotheses: lowered,
+            conclusion: root,
+            proof,
+        };
+        let number = self.library.add_theorem(theorem);
+        (self.atoms[name].declaration, self.atoms[name].visibility) = (Some(Item::Theorem(number)), heading.visibility);
+        Ok(name)
+    }
+}

@@ -1,0 +1,138 @@
+//! Parses a formula to a pre-expression. Names are not looked up, so it may have holes and unquoted Lisp.
+
+use crate::lisp::{Atoms, Value};
+use crate::logic::notation::{Constant, Notations};
+use crate::reader::Reader;
+use crate::report::{Outcome, fail};
+use crate::session::Session;
+use mm0_library::names::is_identifier_byte;
+use mm0_library::{APPLICATION_LEVEL, Literal, MAX_LEVEL, Notation, Syntax, recurse};
+
+struct Parser<'a> {
+    reader: Reader,
+    atoms: &'a mut Atoms,
+    term_atoms: &'a [crate::lisp::Atom],
+    notations: &'a Notations,
+    syntax: &'a Syntax,
+}
+
+fn token_length(syntax: &Syntax, text: &[u8]) -> usize {
+    let splits = |&[last, next]: &[u8; 2]| {
+        !(is_identifier_byte(last) && is_identifier_byte(next))
+            && (next.is_ascii_whitespace()
+                || syntax.left_delimiters.contains(&last)
+                || syntax.right_delimiters.contains(&next))
+    };
+    text.array_windows().position(splits).map_or(text.len(), |last| last + 1)
+}
+
+impl Session {
+    pub fn token_length(&self, text: &[u8]) -> usize {
+        token_length(&self.library.syntax, text)
+    }
+
+    pub fn parse_formula(&mut self, formula: &Value) -> Outcome<Value> {
+        let (&Value::Formula(start, length), Some(source)) = (formula, self.reports.source(formula.position())) else {
+            return Err(self.mistyped("a formula", formula));
+        };
+        let (reader, syntax) = (Reader::at(source.clone(), start, length), &self.library.syntax);
+        let mut parser =
+            Parser { reader, atoms: &mut self.atoms, term_atoms: &self.term_atoms, notations: &self.notations, syntax };
+        let parsed = parser.expression(0)?;
+        if parser.token().is_empty() {
+            Ok(parsed)
+        } else {
+            parser.reader.expected("an infix operator or the end of the formula")
+        }
+    }
+}
+
+impl Parser<'_> {
+    /// The next token, which is empty at the end.
+    fn token(&mut self) -> &[u8] {
+        self.reader.offset += self.reader.rest().len() - self.reader.rest().trim_ascii_start().len();
+        let rest = self.reader.rest();
+        if rest.starts_with(b"--") && !self.notations.constants.contains_key(&rest[..token_length(self.syntax, rest)]) {
+            self.reader.peek();
+        }
+        &self.reader.rest()[..token_length(self.syntax, self.reader.rest())]
+    }
+
+    fn constant(&mut self) -> Option<Constant> {
+        let notations = self.notations;
+        notations.constants.get(self.token()).copied()
+    }
+
+    fn require(&mut self, token: &str) -> Outcome {
+        if self.token() != token.as_bytes() {
+            return self.reader.expected(token);
+        }
+        self.reader.offset += token.len();
+        Ok(())
+    }
+
+    fn expression(&mut self, lowest: u32) -> Outcome<Value> {
+        let Some(mut left) = recurse(|| self.operand(lowest))? else { return self.reader.expected("an expression") };
+        while lowest != MAX_LEVEL
+            && let Some(Constant { infix: Some(index), .. }) =
+                self.constant().filter(|constant| constant.level >= lowest)
+        {
+            left = recurse(|| self.literals(&self.syntax.notations[index], Some(left)))?;
+        }
+        Ok(left)
+    }
+
+    /// Nothing, if the next token cannot start an expression.
+    fn operand(&mut self, lowest: u32) -> Outcome<Option<Value>> {
+        let (constant, at) = (self.constant(), self.reader.position());
+        if let [b',', next, ..] = self.reader.rest()
+            && !next.is_ascii_whitespace()
+        {
+            return self.reader.expression(self.atoms).map(Some);
+        }
+        match constant {
+            Some(Constant { prefix: Some(index), level, .. }) if level >= lowest => {
+                return self.literals(&self.syntax.notations[index], None).map(Some);
+            }
+            Some(Constant { prefix: Some(_), infix: None, .. }) if lowest != MAX_LEVEL => {
+                return fail(at, "this notation binds too loosely for its place; add parentheses");
+            }
+            Some(_) => return Ok(None),
+            None => {}
+        }
+        let length = self.token().len();
+        let token = &self.reader.rest()[..length];
+        if token == b"(" {
+            self.reader.offset += 1;
+            let inner = self.expression(0)?;
+            return self.require(")").map(|()| Some(inner));
+        }
+        if !token.first().is_some_and(|first| !first.is_ascii_digit() && token.iter().copied().all(is_identifier_byte))
+        {
+            return Ok(None);
+        }
+        let mut items = vec![Value::Atom(self.atoms.intern(token), at)];
+        self.reader.offset += length;
+        while lowest <= APPLICATION_LEVEL
+            && let Some(argument) = recurse(|| self.operand(MAX_LEVEL))?
+        {
+            items.push(argument);
+        }
+        Ok(if items.len() == 1 { items.pop() } else { Some(Value::list_at(at, items, Value::Nil)) })
+    }
+
+    fn literals(&mut self, notation: &Notation, mut left: Option<Value>) -> Outcome<Value> {
+        let arity = notation.literals.iter().filter(|literal| matches!(literal, Literal::Operand { .. })).count();
+        let (at, mut arguments) = (self.reader.position(), vec![Value::Undef; arity]);
+        for literal in &notation.literals {
+            match literal {
+                Literal::Constant(token) => self.require(token)?,
+                &Literal::Operand { index, level } => {
+                    arguments[index] = left.take().map_or_else(|| self.expression(level), Ok)?
+                }
+            }
+        }
+        let head = Value::Atom(self.term_atoms[notation.term as usize], at);
+        Ok(Value::cons(at, head, Value::list_at(at, arguments, Value::Nil)))
+    }
+}

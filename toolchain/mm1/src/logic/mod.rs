@@ -1,0 +1,18 @@
+//! Formulas, expressions, proofs and declarations.
+//!
+//! As Lisp values, an expression is a variable's atom, `(term arguments...)` or a metavariable. A proof is a
+//! hypothesis's atom, `(theorem arguments... proofs...)`, `(:conv target conversion proof)` or a goal.
+
+mod context;
+mod declare;
+mod expression;
+mod formula;
+mod lower;
+mod notation;
+mod refine;
+mod reflect;
+mod unify;
+
+pub use context::Context;
+pub use declare::{Binder, Declaration};
+pub use notation::{Notations, Written};

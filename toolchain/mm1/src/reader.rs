@@ -1,0 +1,215 @@
+//! Reads the tokens of statements, and s-expressions as Lisp values.
+
+use crate::lisp::{Atom, Atoms, Value, atom};
+use crate::report::{Outcome, Position, Source, fail};
+use mm0_library::names::is_identifier_byte;
+use mm0_library::recurse;
+use num_bigint::BigInt;
+use std::rc::Rc;
+
+pub struct Reader {
+    source: Rc<Source>,
+    pub offset: usize,
+    pub end: usize,
+    /// The doc comment lines skipped since this was last taken.
+    pub doc: String,
+}
+
+fn is_atom_byte(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"!%&*/:<=>?^_~+-.@".contains(&byte)
+}
+
+/// The name of an operator between braces, and whether it is quoted, as it is in a pattern.
+fn operator(item: &Value) -> Option<(Atom, bool)> {
+    match item.as_application()? {
+        (atom::QUOTE, rest) => Some((rest.items().next()?.as_atom()?, true)),
+        _ => Some((item.as_atom()?, false)),
+    }
+}
+
+impl Reader {
+    pub fn new(source: Rc<Source>) -> Self {
+        Self { offset: 0, end: source.text.len(), source, doc: String::new() }
+    }
+
+    pub fn at(source: Rc<Source>, start: Position, length: u32) -> Self {
+        let offset = (start - source.base) as usize;
+        Self { offset, end: offset + length as usize, source, doc: String::new() }
+    }
+
+    pub fn position(&self) -> Position {
+        self.source.base + self.offset as Position
+    }
+
+    pub fn rest(&self) -> &[u8] {
+        &self.source.text[self.offset..self.end]
+    }
+
+    /// Skips blanks and comments, and returns the next byte.
+    pub fn peek(&mut self) -> Option<u8> {
+        loop {
+            match &self.source.text[self.offset..self.end] {
+                [b' ' | b'\n', ..] => self.offset += 1,
+                rest @ [b'-', b'-', ..] => {
+                    let line = rest.split(|&byte| byte == b'\n').next().unwrap_or(rest);
+                    if let Some(doc) = line.strip_prefix(b"--|") {
+                        self.doc += &String::from_utf8_lossy(doc.strip_prefix(b" ").unwrap_or(doc));
+                        self.doc.push('\n');
+                    }
+                    self.offset += line.len();
+                }
+                rest => return rest.first().copied(),
+            }
+        }
+    }
+
+    pub fn eat(&mut self, byte: u8) -> bool {
+        let found = self.peek() == Some(byte);
+        self.offset += usize::from(found);
+        found
+    }
+
+    pub fn expected<T>(&mut self, what: &str) -> Outcome<T> {
+        match self.peek() {
+            None => fail(self.position(), format!("expected {what}, but the text ends")),
+            Some(..b' ' | 0x7F..) => fail(self.position(), "this character is allowed only in comments and strings"),
+            _ => fail(self.position(), format!("expected {what}")),
+        }
+    }
+
+    pub fn require(&mut self, byte: u8) -> Outcome {
+        if self.eat(byte) { Ok(()) } else { self.expected(&char::from(byte).to_string()) }
+    }
+
+    fn take_while(&mut self, test: impl Fn(u8) -> bool) -> &[u8] {
+        let start = self.offset;
+        self.offset += self.rest().iter().take_while(|&&byte| test(byte)).count();
+        &self.source.text[start..self.offset]
+    }
+
+    pub fn optional_name(&mut self, atoms: &mut Atoms) -> Option<(Atom, Position)> {
+        self.peek().filter(|&byte| byte.is_ascii_alphabetic() || byte == b'_')?;
+        let at = self.position();
+        Some((atoms.intern(self.take_while(is_identifier_byte)), at))
+    }
+
+    pub fn name(&mut self, atoms: &mut Atoms) -> Outcome<(Atom, Position)> {
+        self.optional_name(atoms).map_or_else(|| self.expected("a name"), Ok)
+    }
+
+    /// What stands between dollar signs, as a `Value::Formula`.
+    pub fn formula(&mut self) -> Outcome<Value> {
+        self.require(b'$')?;
+        let start = self.position();
+        let length = self.take_while(|byte| byte != b'$').len() as u32;
+        if self.eat(b'$') { Ok(Value::Formula(start, length)) } else { fail(start - 1, "this $ is never closed") }
+    }
+
+    pub fn string(&mut self) -> Outcome<Vec<u8>> {
+        self.require(b'"')?;
+        let (start, mut bytes) = (self.position() - 1, Vec::new());
+        loop {
+            let hex = |digits: &[u8]| str::from_utf8(digits).ok().and_then(|text| u8::from_str_radix(text, 16).ok());
+            let (byte, length) = match *self.rest() {
+                [] => return fail(start, "this string is never closed"),
+                [b'"', ..] => return self.require(b'"').map(|()| bytes),
+                [b'\\', b'n', ..] => (b'\n', 2),
+                [b'\\', b'r', ..] => (b'\r', 2),
+                [b'\\', byte @ (b'\\' | b'"'), ..] => (byte, 2),
+                [b'\\', b'x', high, low, ..] if hex(&[high, low]).is_some() => (hex(&[high, low]).unwrap_or(0), 4),
+                [b'\\', ..] => return fail(self.position(), r#"the escapes are \n, \r, \\, \" and \xHH"#),
+                [byte, ..] => (byte, 1),
+            };
+            bytes.push(byte);
+            self.offset += length;
+        }
+    }
+
+    pub fn expression(&mut self, atoms: &mut Atoms) -> Outcome<Value> {
+        let (first, at) = (self.peek(), self.position());
+        match first {
+            Some(mark @ (b'\'' | b',')) => {
+                self.offset += 1;
+                let head = Value::Atom(if mark == b',' { atom::UNQUOTE } else { atom::QUOTE }, at);
+                Ok(Value::list_at(at, [head, recurse(|| self.expression(atoms))?], Value::Nil))
+            }
+            Some(open @ (b'(' | b'[' | b'{')) => {
+                self.offset += 1;
+                let close = if open == b'(' { b')' } else { open + 2 };
+                let list = recurse(|| self.list(atoms, at, close))?;
+                self.require(close).map(|()| list)
+            }
+            Some(b'$') => self.formula(),
+            Some(b'"') => self.string().map(Value::string),
+            Some(b'#') => {
+                self.offset += 1;
+                match self.take_while(is_identifier_byte) {
+                    b"t" => Ok(Value::Bool(true)),
+                    b"f" => Ok(Value::Bool(false)),
+                    b"undef" => Ok(Value::Undef),
+                    _ => fail(at, "expected #t, #f or #undef"),
+                }
+            }
+            Some(b'0'..=b'9') => {
+                let (radix, prefix) = if let [b'0', b'x' | b'X', ..] = self.rest() { (16, 2) } else { (10, 0) };
+                self.offset += prefix;
+                let digits = Some(self.take_while(|byte| char::from(byte).is_digit(radix)));
+                let number = digits
+                    .filter(|digits| digits.len() <= 1 << 16)
+                    .and_then(|digits| BigInt::parse_bytes(digits, radix));
+                number.map_or_else(
+                    || fail(at, "this is not a number of at most 65536 digits"),
+                    |number| Ok(number.into()),
+                )
+            }
+            Some(byte) if is_atom_byte(byte) => Ok(Value::Atom(atoms.intern(self.take_while(is_atom_byte)), at)),
+            _ => self.expected("an expression"),
+        }
+    }
+
+    /// Reads up to the closing bracket, which it leaves.
+    fn list(&mut self, atoms: &mut Atoms, at: Position, close: u8) -> Outcome<Value> {
+        let (mut items, mut tail) = (Vec::new(), Value::Nil);
+        while self.peek().is_some_and(|byte| !b")]};".contains(&byte)) {
+            match self.expression(atoms)? {
+                Value::Atom(atom::AT, at) => items.push(recurse(|| self.list(atoms, at, b')'))?),
+                Value::Atom(atom::DOT, _) if !items.is_empty() => {
+                    tail = match self.expression(atoms)? {
+                        Value::Atom(atom::AT, at) => recurse(|| self.list(atoms, at, b')'))?,
+                        other => other,
+                    };
+                    break;
+                }
+                item => items.push(item),
+            }
+        }
+        if close == b'}' && (items.len() > 2 || !matches!(tail, Value::Nil)) {
+            let is_operator =
+                |item: &Value| items.len() == 3 || operator(item).is_some() && operator(item) == operator(&items[1]);
+            let is_infix =
+                items.len() % 2 == 1 && matches!(tail, Value::Nil) && items[1..].iter().step_by(2).all(is_operator);
+            items = match is_infix {
+                true => [items[1].clone()].into_iter().chain(items.into_iter().step_by(2)).collect(),
+                false => [Value::Atom(atom::NFX, at)].into_iter().chain(items).collect(),
+            };
+        }
+        Ok(Value::list_at(at, items, tail))
+    }
+
+    /// After an error: goes on past the semicolon that ends the statement which starts at `start`.
+    pub fn recover(&mut self, start: usize) {
+        self.offset = start;
+        while let Some(byte) = self.peek() {
+            let before = self.offset;
+            match byte {
+                b'$' => drop(self.formula()),
+                b'"' => drop(self.string()),
+                _ => {}
+            }
+            self.offset = self.offset.max(before + 1);
+            if byte == b';' {
+                break;
+            }
+        }
+    }
+}

@@ -1,0 +1,230 @@
+//! Reads one statement and carries it out.
+
+use crate::lisp::{Atom, Value, atom};
+use crate::logic::{Binder, Declaration, Written};
+use crate::reader::Reader;
+use crate::report::{Outcome, Position, Severity, fail};
+use crate::session::Session;
+use mm0_library::{MAX_LEVEL, MAX_SORTS, MODIFIERS, Sort, recurse};
+
+impl Session {
+    /// Returns the name that it declares, or `#undef`.
+    pub fn statement(&mut self, reader: &mut Reader) -> Outcome<Value> {
+        if reader.eat(b'@') {
+            let (at, code) = (reader.position(), reader.expression(&mut self.atoms)?);
+            let annotation = self.evaluate(&code)?;
+            let name = recurse(|| self.statement(reader))?;
+            let annotate = self.global(atom::ANNOTATE, at)?;
+            self.context = Default::default();
+            self.call(at, annotate, vec![annotation, name.clone()])?;
+            return Ok(name);
+        }
+        let (mut keyword, at) =
+            reader.optional_name(&mut self.atoms).map_or_else(|| reader.expected("a statement"), Ok)?;
+        let (doc, mut visibility) = (std::mem::take(&mut reader.doc), None);
+        if matches!(keyword, atom::PUB | atom::ABSTRACT | atom::LOCAL) {
+            (visibility, keyword) = (Some(keyword), reader.name(&mut self.atoms)?.0);
+        }
+        match &*self.atoms[keyword].name.clone() {
+            b"term" | b"def" | b"axiom" | b"theorem" => return self.declaration(reader, keyword, visibility, doc),
+            _ if visibility.is_some() => return fail(at, "only a def or a theorem has a visibility"),
+            b"pure" | b"strict" | b"provable" | b"free" | b"sort" => return self.sort_statement(reader, keyword, doc),
+            b"do" => self.do_block(reader)?,
+            b"import" => {
+                let name = reader.string()?;
+                reader.require(b';')?;
+                self.import(at, &name)?;
+            }
+            b"delimiter" => {
+                let left = reader.formula()?;
+                let right = if reader.peek() == Some(b'$') { reader.formula()? } else { left.clone() };
+                reader.require(b';')?;
+                self.add_delimiters(&left, &right)?;
+            }
+            word @ (b"prefix" | b"infixl" | b"infixr") => {
+                let term = self.read_term(reader)?;
+                reader.require(b':')?;
+                let token = reader.formula()?;
+                if reader.name(&mut self.atoms)?.0 != atom::PREC {
+                    return fail(reader.position() - 1, "expected prec");
+                }
+                let level = self.level(reader)?;
+                reader.require(b';')?;
+                self.add_operator(at, term, &token, level, (word != b"prefix").then_some(word == b"infixl"))?;
+            }
+            b"notation" => self.notation_statement(reader, at)?,
+            b"coercion" => {
+                let term = self.read_term(reader)?;
+                let mut sort = |before| reader.require(before).and_then(|()| reader.name(&mut self.atoms));
+                let [source, target] = [sort(b':')?, sort(b'>')?];
+                reader.require(b';')?;
+                self.add_coercion(
+                    at,
+                    term,
+                    self.sort_named(source.0, source.1)?,
+                    self.sort_named(target.0, target.1)?,
+                )?;
+            }
+            word @ (b"input" | b"output") => self.io_statement(reader, word == b"output")?,
+            _ => return fail(at, "expected a statement"),
+        }
+        Ok(Value::Undef)
+    }
+
+    fn read_term(&mut self, reader: &mut Reader) -> Outcome<u32> {
+        let (name, at) = reader.name(&mut self.atoms)?;
+        self.term_named(name, at)
+    }
+
+    fn sort_statement(&mut self, reader: &mut Reader, mut keyword: Atom, doc: String) -> Outcome<Value> {
+        let mut modifiers = 0;
+        while let Some(bit) = MODIFIERS.iter().position(|modifier| modifier.as_bytes() == &*self.atoms[keyword].name) {
+            (modifiers, keyword) = (modifiers | 1 << bit, reader.name(&mut self.atoms)?.0);
+        }
+        if keyword != atom::SORT {
+            return fail(reader.position() - 1, "expected sort");
+        }
+        let (name, at) = reader.name(&mut self.atoms)?;
+        reader.require(b';')?;
+        if self.atoms[name].sort.is_some() {
+            return fail(at, "this sort is already declared");
+        }
+        if self.library.sorts.len() == MAX_SORTS {
+            return fail(at, "more than 128 sorts");
+        }
+        self.atoms[name].sort = Some(self.library.add_sort(Sort { name: self.name(name), doc, modifiers }));
+        Ok(Value::atom(name))
+    }
+
+    fn do_block(&mut self, reader: &mut Reader) -> Outcome {
+        let (is_block, mut items) = (reader.eat(b'{'), Vec::new());
+        while if is_block { !reader.eat(b'}') } else { items.is_empty() } {
+            reader.peek();
+            items.push((std::mem::take(&mut reader.doc), reader.position(), reader.expression(&mut self.atoms)?));
+            reader.doc.clear();
+        }
+        reader.require(b';')?;
+        for (doc, at, code) in items {
+            self.machine.restart();
+            match self.evaluate_at_top(&code, doc) {
+                Ok(Value::Undef) => {}
+                Ok(value) => self.reports.say(Severity::Info, at, self.show(&value)),
+                Err(escape) => self.reports.add(Severity::Error, escape.at(at)),
+            }
+        }
+        Ok(())
+    }
+
+    fn io_statement(&mut self, reader: &mut Reader, is_output: bool) -> Outcome {
+        let (kind, at) = reader.name(&mut self.atoms)?;
+        reader.require(b':')?;
+        let mut parts = Vec::new();
+        while !reader.eat(b';') {
+            let code = reader.expression(&mut self.atoms)?;
+            parts.push(if code.as_atom().and_then(|name| self.term_of(name)).is_some() {
+                code
+            } else {
+                self.evaluate(&code)?
+            });
+        }
+        if kind != atom::STRING {
+            return fail(at, "string is the only kind of input and output");
+        }
+        // What an input must equal is the text of the spec, which only `mm0 verify` has.
+        let bytes = self.evaluate_string(&parts)?;
+        self.output.extend(bytes.into_iter().filter(|_| is_output));
+        Ok(())
+    }
+
+    fn level(&mut self, reader: &mut Reader) -> Outcome<u32> {
+        let at = reader.peek().map_or(0, |_| reader.position());
+        match reader.expression(&mut self.atoms)? {
+            Value::Atom(atom::MAX, _) => Ok(MAX_LEVEL),
+            Value::Int(level @ 0..=0xFFFE) => Ok(level as u32),
+            _ => fail(at, "expected a precedence: max, or a number up to 65534"),
+        }
+    }
+
+    fn notation_statement(&mut self, reader: &mut Reader, at: Position) -> Outcome {
+        let term = self.read_term(reader)?;
+        let (binders, _) = self.signature(reader)?;
+        reader.require(b'=')?;
+        let (mut literals, mut infix) = (Vec::new(), None);
+        while !reader.eat(b';') {
+            if reader.eat(b':') {
+                let level = self.level(reader)?;
+                let (side, at) = reader.name(&mut self.atoms)?;
+                infix = match &*self.atoms[side].name {
+                    side @ (b"lassoc" | b"rassoc") => Some((level, side == b"lassoc")),
+                    _ => return fail(at, "expected lassoc or rassoc"),
+                };
+            } else if reader.eat(b'(') {
+                let token = reader.formula()?;
+                reader.require(b':')?;
+                literals.push(Written::Constant(token, self.level(reader)?));
+                reader.require(b')')?;
+            } else {
+                let (name, at) = reader.name(&mut self.atoms)?;
+                let index = binders.iter().position(|binder| binder.name == name);
+                literals.push(Written::Variable(
+                    index.map_or_else(|| fail(at, "this is not one of the notation's variables"), Ok)?,
+                ));
+            }
+        }
+        self.add_notation(at, term, &literals, infix)
+    }
+
+    /// A formula, or a list of a sort and its dependencies.
+    fn type_or_formula(&mut self, reader: &mut Reader) -> Outcome<Value> {
+        if reader.peek() == Some(b'$') {
+            return reader.formula();
+        }
+        let mut names = vec![reader.name(&mut self.atoms)?];
+        names.extend(std::iter::from_fn(|| reader.optional_name(&mut self.atoms)));
+        Ok(Value::list_at(names[0].1, names.into_iter().map(|(name, at)| Value::Atom(name, at)), Value::Nil))
+    }
+
+    /// The binders, with one for each arrow, and the last type or formula.
+    fn signature(&mut self, reader: &mut Reader) -> Outcome<(Vec<Binder>, Option<Value>)> {
+        let mut binders = Vec::new();
+        while let Some(open @ (b'(' | b'{')) = reader.peek() {
+            reader.offset += 1;
+            let mut names = Vec::new();
+            while reader.peek().is_some_and(|byte| !b":)}".contains(&byte)) {
+                names.push((reader.eat(b'.'), reader.name(&mut self.atoms)?));
+            }
+            let of = if reader.eat(b':') { Some(self.type_or_formula(reader)?) } else { None };
+            reader.require(if open == b'(' { b')' } else { b'}' })?;
+            let binder = |(is_dummy, (name, at))| Binder {
+                name,
+                at,
+                is_dummy,
+                is_bound: is_dummy || open == b'{',
+                of: of.clone(),
+            };
+            binders.extend(names.into_iter().map(binder));
+        }
+        let mut last = if reader.eat(b':') { Some(self.type_or_formula(reader)?) } else { None };
+        while last.is_some() && reader.eat(b'>') {
+            let of = last.replace(self.type_or_formula(reader)?);
+            let at = of.as_ref().map_or(0, Value::position);
+            binders.push(Binder { name: atom::BLANK, at, is_dummy: false, is_bound: false, of });
+        }
+        Ok((binders, last))
+    }
+
+    fn declaration(
+        &mut self,
+        reader: &mut Reader,
+        keyword: Atom,
+        visibility: Option<Atom>,
+        doc: String,
+    ) -> Outcome<Value> {
+        let (name, at) = reader.name(&mut self.atoms)?;
+        self.reports.declaration = Some(self.name(name));
+        let (binders, last) = self.signature(reader)?;
+        let value = if reader.eat(b'=') { Some(reader.expression(&mut self.atoms)?) } else { None };
+        reader.require(b';')?;
+        self.declare(Declaration { keyword, name, at, visibility, doc, binders, last, value }).map(Value::atom)
+    }
+}
