@@ -1,4 +1,4 @@
-//! Fills the corpora with the generated pairs.
+//! Fills the corpora with the generated pairs and the MM1 example.
 
 use mm0_fuzz::PAIRS;
 use std::path::Path;
@@ -14,5 +14,7 @@ fn main() -> io::Result<()> {
             fs::write(corpus.join(format!("seed-{number}")), [&[number], &file[..]].concat())?;
         }
     }
-    Ok(())
+    let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/mm1");
+    fs::create_dir_all(&corpus)?;
+    fs::write(corpus.join("seed"), include_str!("../../examples/logic.mm1"))
 }
