@@ -47,6 +47,10 @@ impl Session {
     fn read_statements(&mut self, file: &File) -> Outcome {
         let text = file.text()?.iter().map(|&byte| if byte == b'\t' { b' ' } else { byte }).collect();
         let mut reader = Reader::new(self.reports.add_source(file.path.clone(), text)?);
+        // With such line ends, the first comment would hide the rest of the file.
+        if let Some(offset) = reader.rest().iter().position(|&byte| byte == b'\r') {
+            return fail(reader.position() + offset as Position, "a carriage return ends this line; use LF or CRLF");
+        }
         while reader.peek().is_some() {
             let (start, at) = (reader.offset, reader.position());
             self.machine.restart();

@@ -33,6 +33,12 @@ fn the_example_proves_its_spec_however_it_is_saved() {
 }
 
 #[test]
+fn carriage_returns_alone_are_refused() {
+    let report = Folder::new().with("a.mm1", EXAMPLE.replace('\n', "\r")).run("compile a.mm1");
+    assert!(report.starts_with("error: a carriage return ends this line") && report.ends_with("exit 1\n"), "{report}");
+}
+
+#[test]
 fn a_failure_leaves_the_output_as_it_was() {
     let folder = Folder::example().with("a.mmb", "old");
     let folder = folder.with("wrong.mm1", EXAMPLE.replace("'identity", "'weaken"));
