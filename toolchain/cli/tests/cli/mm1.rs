@@ -33,6 +33,20 @@ fn the_example_proves_its_spec_however_it_is_saved() {
 }
 
 #[test]
+fn the_tutorial_compiles_at_each_step_and_proves_its_spec() {
+    let blocks = |language| {
+        include_str!("../../../../docs/tutorial.md").split("```").filter_map(move |block| block.strip_prefix(language))
+    };
+    let (mut folder, mut source) = (Folder::new().with("nat.mm0", blocks("mm0\n").collect::<String>()), String::new());
+    for block in blocks("mm1\n") {
+        source += block;
+        folder = folder.with("nat.mm1", &source);
+        folder.succeed("compile nat.mm1 nat.mmb");
+    }
+    folder.succeed("verify nat.mmb");
+}
+
+#[test]
 fn carriage_returns_alone_are_refused() {
     let report = Folder::new().with("a.mm1", EXAMPLE.replace('\n', "\r")).run("compile a.mm1");
     assert!(report.starts_with("error: a carriage return ends this line") && report.ends_with("exit 1\n"), "{report}");
