@@ -95,7 +95,12 @@ pub struct Reports {
     pub failed: bool,
     /// The name of the declaration being read.
     pub declaration: Option<String>,
+    /// The messages of each severity so far.
+    counts: [usize; 3],
 }
+
+/// An endless loop that prints would otherwise fill memory, and take minutes to show.
+const MOST_MESSAGES: usize = 10_000;
 
 impl Reports {
     pub fn add_source(&mut self, path: PathBuf, text: Vec<u8>) -> Outcome<Rc<Source>> {
@@ -126,8 +131,15 @@ impl Reports {
             return self.say(severity, 0, "a match continuation was called after its clause had ended");
         };
         self.failed |= severity == Severity::Error;
-        if self.hidden.contains(&severity) {
+        let count = &mut self.counts[severity as usize];
+        if self.hidden.contains(&severity) || *count > MOST_MESSAGES {
             return;
+        }
+        *count += 1;
+        if *count > MOST_MESSAGES {
+            let diagnostic =
+                Diagnostic::invalid(format!("messages of this kind after the first {MOST_MESSAGES} are left out"));
+            return self.messages.push(Message { severity, diagnostic });
         }
         let mut diagnostic = self.place(fault.diagnostic, fault.at);
         let call = |&at: &Position| {

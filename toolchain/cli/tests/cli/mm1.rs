@@ -47,6 +47,13 @@ fn the_tutorial_compiles_at_each_step_and_proves_its_spec() {
 }
 
 #[test]
+fn a_flood_of_messages_is_cut_short_and_hides_no_error() {
+    let report = compile("do { (def (f n) (print n) (if {n = 20000} (error \"end\") (f {n + 1}))) (f 1) };");
+    assert!(report.contains("info: 10000\n") && !report.contains("info: 10001\n"));
+    assert!(report.contains("after the first 10000 are left out") && report.contains("error: end\n"));
+}
+
+#[test]
 fn carriage_returns_alone_are_refused() {
     let report = Folder::new().with("a.mm1", EXAMPLE.replace('\n', "\r")).run("compile a.mm1");
     assert!(report.starts_with("error: a carriage return ends this line") && report.ends_with("exit 1\n"), "{report}");
