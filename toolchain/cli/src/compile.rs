@@ -17,13 +17,10 @@ pub fn run(arguments: &Compile, options: Options, reporter: &Reporter) -> Result
         return Err(usage("compile reads .mm1, .mmu and .mmb files").in_file(&arguments.input));
     }
     let (file, spec) = (File::read(&arguments.input)?, arguments.spec.as_deref().map(File::read).transpose()?);
-    let (mut library, strings) = match &*extension {
+    let (library, strings) = match &*extension {
         "mm1" => from_source(&file, arguments, reporter)?,
         _ => (from_proofs(&file, spec.as_ref(), options)?, Vec::new()),
     };
-    if let Some(spec) = spec.as_ref().filter(|_| extension != "mm1") {
-        library.adopt(&spec::read(&Joined::new(spec)?.text).library);
-    }
 
     // A failure is explained by names, so the file that is checked has its index.
     let indexed = File::new(&arguments.input, mmb::write(&library, false)?);
@@ -50,7 +47,11 @@ pub fn run(arguments: &Compile, options: Options, reporter: &Reporter) -> Result
 fn from_proofs(file: &File, spec: Option<&File>, options: Options) -> Result<Library> {
     let proofs = Proofs::load(file)?;
     proofs.verify_but_for_sorry(spec, options)?;
-    mmb::read(&proofs.bytes).map_err(|error| error.in_file(&file.path))
+    let mut library = mmb::read(&proofs.bytes).map_err(|error| error.in_file(&file.path))?;
+    if let Some(spec) = spec {
+        library.adopt(&spec::read(&Joined::new(spec)?.text).library);
+    }
+    Ok(library)
 }
 
 /// The library, and what its `output` statements spell.
