@@ -19,6 +19,7 @@ macro_rules! numbered {
     };
 }
 
+mod command;
 mod conversion;
 mod declarations;
 mod error;
@@ -31,7 +32,7 @@ mod spec;
 mod store;
 mod variables;
 
-use {Error::*, declarations::*, error::*, limits::*, list::*, mmb::*, store::*};
+use {Error::*, command::*, declarations::*, error::*, limits::*, list::*, mmb::*, store::*};
 pub use {declarations::Declarations, mmb::Statement, mmb::Statements, prover::Prover, spec::Spec};
 pub use {error::Error, error::Failure, limits::ARENA_MIB};
 

@@ -3,10 +3,11 @@
 #![no_std]
 #![no_main]
 
+mod input;
 mod system;
 
 use mm0_verifier::{Failure, verify};
-use system::exit;
+use {input::read_all, system::exit};
 
 const USAGE: &[u8] = b"verifier: usage: verifier PROOF.mmb < SPEC.mm0\n";
 const USAGE_OR_IO: u8 = 2;
@@ -33,17 +34,4 @@ fn main(proof_file: Result<usize, &[u8]>) -> ! {
     tenths.for_each(|rest| prepend(b'0' + (rest % 10) as u8));
     place.bytes().rev().for_each(prepend);
     exit(error.status(), &input[usize::from(start) + 1..256])
-}
-
-/// Reads `file` to its end. Returns its bytes and the rest of the buffer.
-fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &[u8]) -> (&'a mut [u8], &'a mut [u8]) {
-    let mut length = 0;
-    while length < buffer.len() {
-        match system::read(file, &mut buffer[length..]) {
-            Some(0) => return buffer.split_at_mut(length),
-            Some(count) => length += count,
-            None => exit(USAGE_OR_IO, unreadable),
-        }
-    }
-    exit(LIMIT, b"verifier: limit: the input is too large\n")
 }
