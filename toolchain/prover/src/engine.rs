@@ -38,18 +38,26 @@ pub trait Host {
     fn library(&self) -> &Library;
     fn find(&self, name: &str) -> Option<Item>;
     /// The names of declarations that are close to one that is unknown.
-    fn similar(&self, name: &str) -> String;
+    fn similar(&self, _name: &str) -> String {
+        String::new()
+    }
     /// These two refuse a name that is taken. A theorem named `_` gets a new one.
     fn add_term(&mut self, term: Term, is_abstract: bool, at: Place) -> std::result::Result<u32, String>;
     fn add_theorem(&mut self, theorem: Theorem, at: Place) -> std::result::Result<u32, String>;
     fn tagged(&self, tag: Tag) -> Vec<Item>;
     fn tag(&mut self, item: Item, tag: Tag);
     /// Why the work has to stop, if it does.
-    fn interruption(&self) -> Option<String>;
+    fn interruption(&self) -> Option<String> {
+        None
+    }
     /// The width of a line, and whether an editor wants the goal at each step.
-    fn width(&self) -> usize;
-    fn wants_goals(&self) -> bool;
-    fn note_goal(&mut self, at: Place, text: String);
+    fn width(&self) -> usize {
+        80
+    }
+    fn wants_goals(&self) -> bool {
+        false
+    }
+    fn note_goal(&mut self, _at: Place, _text: String) {}
 }
 
 #[derive(Debug)]

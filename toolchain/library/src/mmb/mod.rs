@@ -11,7 +11,7 @@ mod write;
 
 pub use axioms::{Assumptions, assumptions, theorem_names};
 pub use dump::dump;
-pub use read::{read, read_statements};
+pub use read::{read, read_detached, read_statements};
 pub use write::{write, write_with};
 
 pub fn is_mmb(bytes: &[u8]) -> bool {

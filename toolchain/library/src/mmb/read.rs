@@ -45,6 +45,15 @@ pub fn read_statements(bytes: &[u8]) -> Result<Library> {
     reader.read_all().map(|()| reader.library)
 }
 
+/// The same, and the [detached](super::detached) proof of each theorem that is not an axiom.
+pub fn read_detached(bytes: &[u8]) -> Result<(Library, Vec<Option<&[u8]>>)> {
+    let mut reader = Reader::open(bytes)?;
+    reader.read_all()?;
+    let theorems = reader.statements.iter().filter(|statement| matches!(statement.item, Item::Theorem(_)));
+    let proof = |own: &Statement| bytes.get(own.body..own.span.end).filter(|_| own.role != Role::Assumed);
+    Ok((reader.library, theorems.map(proof).collect()))
+}
+
 impl<'a> Reader<'a> {
     pub fn open(bytes: &'a [u8]) -> Result<Self> {
         let file = Mmb::open(bytes)?;

@@ -64,7 +64,7 @@ impl Engine<'_> {
         Ok(self.statements.theorems.entry(number).or_insert(statement).clone())
     }
 
-    pub(super) fn def_body(&mut self, symbol: u32) -> Result<Term> {
+    pub fn def_body(&mut self, symbol: u32) -> Result<Term> {
         if let Some(&body) = self.statements.bodies.get(&symbol) {
             return Ok(body);
         }

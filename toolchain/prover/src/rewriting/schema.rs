@@ -21,6 +21,7 @@ pub enum Move {
     /// Applies a lemma to what has been reached.
     Rule(&'static str),
     Symm,
+    Unfold,
 }
 
 #[derive(Clone)]
@@ -79,6 +80,14 @@ impl Engine<'_> {
         let mut next = schema.after(Move::Premise(None), result);
         next.premises.push(premise);
         Some(next)
+    }
+
+    /// Goes into a def that says something of all numbers.
+    pub fn past_def(&mut self, schema: &Schema) -> Option<Schema> {
+        let Head::Apply(symbol) = self.head(schema.formula) else { return None };
+        let body = self.def_body(symbol).ok().filter(|&body| self.head(body) == Head::Bind(self.symbols.all))?;
+        let arguments: Values = self.children(schema.formula).iter().copied().map(Some).collect();
+        Some(schema.after(Move::Unfold, self.instantiate(body, &arguments)))
     }
 
     /// The ways to go on from a conjunction, or to read an equivalence or a negation as an implication.
@@ -150,6 +159,9 @@ impl Engine<'_> {
                 }
                 Move::Rule(name) => self.rule(name, &[proof], &[])?,
                 Move::Symm => self.symm(proof)?,
+                Move::Unfold => {
+                    self.unfold(self.formula(proof)).and_then(|meaning| self.forward(Some(meaning), proof))?
+                }
             };
         }
         Ok(proof)

@@ -36,8 +36,8 @@ impl Engine<'_> {
                 if next < schema.values.len() {
                     next += 1;
                 } else {
-                    let further = self.past_quantifier(&schema).or_else(|| self.past_premise(&schema));
-                    schema = further
+                    schema = self
+                        .further(&schema)
                         .ok_or_else(|| failure(format!("{name} has no variable left for this")).at(argument.at))?;
                 }
             }
@@ -51,6 +51,10 @@ impl Engine<'_> {
         Ok(schema)
     }
 
+    fn further(&mut self, schema: &Schema) -> Option<Schema> {
+        self.past_quantifier(schema).or_else(|| self.past_premise(schema)).or_else(|| self.past_def(schema))
+    }
+
     /// The first way to read the schema that passes a test, going on from the outside in.
     fn find_reading<T>(&mut self, schema: Schema, mut test: impl FnMut(&mut Self, &Schema) -> Option<T>) -> Option<T> {
         let mut waiting = VecDeque::from([schema]);
@@ -59,7 +63,7 @@ impl Engine<'_> {
             if let Some(found) = test(self, &schema) {
                 return Some(found);
             }
-            waiting.extend(self.past_quantifier(&schema).or_else(|| self.past_premise(&schema)));
+            waiting.extend(self.further(&schema));
             waiting.extend(self.readings(&schema));
         }
         None

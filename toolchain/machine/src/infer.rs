@@ -1,0 +1,272 @@
+//! Finds an invariant for each node, and a rank for each loop.
+//!
+//! The paths from a node are followed whenever its invariant changes. A loop is gone through until its head's invariant
+//! includes every path to it, and that invariant only ever grows.
+
+use crate::domain::{Linear, Location, Shape, System, Widening, join};
+use crate::explain::explain_loop;
+use crate::flow::Graph;
+use crate::logic::{Logic, Proof, Term};
+use crate::paths::{Descriptions, Image, Start, Visitor, Walk};
+use crate::{Error, Failure, Program};
+use foldhash::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
+
+/// Stands for the start, among the nodes that a path may come from.
+pub const START: usize = usize::MAX;
+/// In so many rounds, a bound moves only as far as the loop's own tests.
+const CAREFUL_ROUNDS: usize = 2;
+
+pub struct Inferred {
+    pub(crate) graph: Graph,
+    pub(crate) header: [u64; 3],
+    /// One for each way that the program starts.
+    pub(crate) cases: Vec<Invariants>,
+}
+
+#[derive(Default)]
+pub struct Invariants {
+    pub shapes: BTreeMap<usize, Shape>,
+    /// What is known at the end of each path: by the node that it comes to, and the one that it comes from.
+    pub paths: BTreeMap<usize, BTreeMap<usize, Vec<Shape>>>,
+    /// At these nodes the window becomes the slice in two locations.
+    pub windows: HashMap<usize, [Location; 2]>,
+    pub ranks: HashMap<usize, Rank>,
+}
+
+/// `sign * counter + offset` falls in each round, and is not negative after one.
+#[derive(Clone, Copy)]
+pub struct Rank {
+    pub counter: Location,
+    pub start: Location,
+    pub sign: i128,
+    pub offset: i128,
+}
+
+impl Inferred {
+    /// How many instructions there are with the copies of callees, how many invariants, and how many ranks.
+    pub fn counts(&self) -> [usize; 3] {
+        let total = |count: fn(&Invariants) -> usize| self.cases.iter().map(count).sum();
+        [self.graph.points.len(), total(|case| case.shapes.len()), total(|case| case.ranks.len())]
+    }
+}
+
+/// `lemmas` is an `.mmb` file, compiled from `proofs/safety/start.mm1`.
+pub fn infer(lemmas: &[u8], program: &Program) -> Result<Inferred, Error> {
+    let (mut logic, graph) = (Logic::open(lemmas)?, Graph::new(program)?);
+    let (file, header) = (logic.terms.list(&[]), [program.entry, program.base, program.size]);
+    let (image, starts) = logic.starts(file, header);
+    let counters =
+        (0..graph.points.len()).filter(|&own| graph.is_head(own)).map(|own| (own, graph.counters(own))).collect();
+    let (mut cases, mut failures) = (Vec::new(), BTreeMap::new());
+    for start in starts {
+        let (found, changed, targets, stops) = Default::default();
+        let mut search =
+            Search { logic: &mut logic, graph: &graph, image, counters: &counters, found, changed, targets, stops };
+        search.start(&start);
+        search.region(None);
+        search.find_ranks();
+        failures.extend(search.stops.into_values().flatten().map(|failure| (failure.address, failure)));
+        cases.push(search.found);
+    }
+    if !failures.is_empty() {
+        return Err(Error::Unproved(failures.into_values().collect()));
+    }
+    Ok(Inferred { graph, header, cases })
+}
+
+struct Search<'a, 'l> {
+    logic: &'a mut Logic<'l>,
+    graph: &'a Graph,
+    image: Image,
+    counters: &'a HashMap<usize, Vec<Location>>,
+    found: Invariants,
+    /// The nodes whose paths have changed since their invariants were made.
+    changed: BTreeSet<usize>,
+    /// Where the paths from each node went when they were last followed, and what stopped them.
+    targets: HashMap<usize, Vec<usize>>,
+    stops: BTreeMap<usize, Vec<Failure>>,
+}
+
+struct Collector<'a> {
+    graph: &'a Graph,
+    starts: Descriptions,
+    ends: BTreeMap<usize, Vec<Shape>>,
+    stops: Vec<Failure>,
+}
+
+impl Visitor for Collector<'_> {
+    fn arrive(&mut self, logic: &mut Logic, node: usize, state: Term) -> Result<Proof, Failure> {
+        let (point, mut descriptions) = (&self.graph.points[node], logic.descriptions(state));
+        descriptions.extend(&self.starts);
+        descriptions.retain(|location, _| match *location {
+            Location::Start(head, _) => point.loops.contains(&head),
+            Location::Register(_) | Location::StackCell(_) => point.live.contains(location),
+            _ => true,
+        });
+        self.ends.entry(node).or_default().push(logic.shape(state, &descriptions));
+        Ok(logic.decided(state))
+    }
+
+    fn stop(&mut self, failure: Failure) -> Result<(), Failure> {
+        self.stops.push(failure);
+        Ok(())
+    }
+
+    fn fetch(&mut self, _: &mut Logic, _: u64) -> Result<Proof, Failure> {
+        unreachable!("nothing is proved yet")
+    }
+}
+
+impl<'a, 'l> Search<'a, 'l> {
+    fn walk(
+        &mut self,
+        from: usize,
+        starts: Descriptions,
+        go: impl FnOnce(&mut Walk<'_, 'l, Collector>) -> Result<Proof, Failure>,
+    ) {
+        let visitor = Collector { graph: self.graph, starts, ends: BTreeMap::new(), stops: Vec::new() };
+        let mut walk = Walk { logic: self.logic, graph: self.graph, visitor };
+        let failure = go(&mut walk).err();
+        let Collector { ends, stops, .. } = walk.visitor;
+        self.stops.insert(from, stops.into_iter().chain(failure).collect());
+        self.record(from, ends);
+    }
+
+    fn record(&mut self, from: usize, mut ends: BTreeMap<usize, Vec<Shape>>) {
+        let earlier = self.targets.insert(from, ends.keys().copied().collect()).unwrap_or_default();
+        for target in earlier.into_iter().chain(self.targets[&from].iter().copied()).collect::<BTreeSet<_>>() {
+            let (paths, new) = (self.found.paths.entry(target).or_default(), ends.remove(&target));
+            if paths.get(&from) != new.as_ref() {
+                self.changed.insert(target);
+                paths.remove(&from);
+                paths.extend(new.map(|new| (from, new)));
+            }
+        }
+    }
+
+    fn start(&mut self, start: &Start) {
+        self.logic.forget_all();
+        self.walk(START, Descriptions::new(), |walk| walk.branch(0, &[0], start.condition, start.state));
+    }
+
+    fn set(&mut self, node: usize, shape: Option<Shape>) {
+        if self.found.shapes.get(&node) == shape.as_ref() {
+            return;
+        }
+        let Some(shape) = shape else {
+            (_, _) = (self.found.shapes.remove(&node), self.stops.remove(&node));
+            return self.record(node, BTreeMap::new());
+        };
+        self.logic.forget_all();
+        for (number, fact) in shape.facts.iter().enumerate() {
+            let formula = self.logic.fact(fact);
+            self.logic.assume_fact(formula, number);
+        }
+        let (state, mut starts) = self.logic.state(self.image, self.graph.points[node].site.address, &shape);
+        for (index, counter) in self.counters.get(&node).into_iter().flatten().enumerate() {
+            starts.extend(starts.get(counter).copied().map(|value| (Location::Start(node, index), value)));
+        }
+        starts.retain(|location, _| matches!(location, Location::Start(..)));
+        self.found.shapes.insert(node, shape);
+        self.walk(node, starts, |walk| walk.step(node, state));
+    }
+
+    /// Goes through the nodes in a loop, or in none.
+    fn region(&mut self, head: Option<usize>) {
+        let depth = head.map_or(0, |head| self.graph.points[head].loops.len());
+        let mut from = head.map_or(0, |head| head + 1);
+        while let Some(&node) = self.changed.range(from..).next() {
+            let loops = &self.graph.points[node].loops;
+            if head.is_none_or(|head| loops.contains(&head)) {
+                match loops.get(depth) {
+                    Some(&inner) => self.close_loop(inner),
+                    None => self.meet(node),
+                }
+            }
+            from = node + 1;
+        }
+    }
+
+    fn meet(&mut self, node: usize) {
+        self.changed.remove(&node);
+        let mut ends: Vec<_> = self.found.paths[&node].values().flatten().cloned().collect();
+        if let Some(slice) = self.found.windows.get(&node).copied().or_else(|| new_window(&ends)) {
+            self.found.windows.insert(node, slice);
+            for end in &mut ends {
+                let values = slice.map(|location| end.values.get(&location).cloned());
+                end.values
+                    .extend([Location::Window, Location::WindowSize].into_iter().zip(values.into_iter().flatten()));
+            }
+        }
+        self.set(node, (!ends.is_empty()).then(|| join(&ends.iter().collect::<Vec<_>>(), Widening::None)));
+    }
+
+    fn close_loop(&mut self, head: usize) {
+        let mut rounds = 0;
+        while self.changed.remove(&head) {
+            let old = self.found.shapes.get(&head);
+            let is_inside = |from: &usize| self.graph.points.get(*from).is_some_and(|own| own.loops.contains(&head));
+            let ends = |inside| {
+                let paths = self.found.paths[&head].iter().filter(|(from, _)| is_inside(from) == inside);
+                paths
+                    .flat_map(|(_, ends)| ends)
+                    .filter(|end| old.is_none_or(|old| !old.includes(end)))
+                    .collect::<Vec<_>>()
+            };
+            let (mut new, mut widening) = (ends(false), Widening::Later);
+            let is_entered = !new.is_empty();
+            if !is_entered {
+                new = ends(true);
+                widening = if rounds < CAREFUL_ROUNDS { Widening::ToTests } else { Widening::ToThresholds };
+            }
+            if !new.is_empty() {
+                let joined = join(&old.into_iter().chain(new).collect::<Vec<_>>(), widening);
+                rounds += usize::from(!is_entered && old.is_some_and(|old| old.values == joined.values));
+                self.changed.extend((old != Some(&joined)).then_some(head));
+                self.set(head, Some(joined));
+                self.region(Some(head));
+            }
+        }
+    }
+
+    fn find_ranks(&mut self) {
+        for (&head, counters) in self.counters {
+            let paths = self.found.paths.get(&head).into_iter().flatten();
+            let back =
+                paths.filter(|(from, _)| self.graph.points.get(**from).is_some_and(|own| own.loops.contains(&head)));
+            let ends: Vec<_> = back.flat_map(|(_, ends)| ends).collect();
+            let mut candidates = counters.iter().enumerate().flat_map(|own| [(own, 1), (own, -1)]);
+            let rank = |((index, &counter), sign)| {
+                let start = Location::Start(head, index);
+                let least = |end: &&Shape| {
+                    let (now, system) = (end.form(counter)?.times(sign), System::new(&end.facts));
+                    system
+                        .entails(&Linear::constant(-1).plus(sign, end.form(start)?).plus(-1, &now))
+                        .then(|| system.least(&now))?
+                };
+                let offset = ends.iter().map(least).try_fold(0, |offset, least| Some((-least?).max(offset)))?;
+                Some(Rank { counter, start, sign, offset })
+            };
+            if ends.is_empty() {
+                continue;
+            } else if let Some(rank) = candidates.find_map(rank) {
+                self.found.ranks.insert(head, rank);
+            } else {
+                let failure = explain_loop(&self.graph.points[head], head, counters, &ends);
+                self.stops.entry(head).or_default().push(failure);
+            }
+        }
+    }
+}
+
+/// Where one path has mapped a file and another has not, the locations of that mapping have a slice on both.
+fn new_window(ends: &[Shape]) -> Option<[Location; 2]> {
+    let has_mapping = |end: &&Shape| end.form(Location::WindowSize).is_some_and(|size| size.as_constant().is_none());
+    let mapped = ends.iter().find(has_mapping).filter(|_| !ends.iter().all(|end| has_mapping(&end)))?;
+    let holder = |of| {
+        let mut others = mapped.values.iter().filter(|(location, _)| **location > Location::WindowSize);
+        others.find(|(_, value)| Some(&value.form) == mapped.form(of)).map(|(&location, _)| location)
+    };
+    Some([holder(Location::Window)?, holder(Location::WindowSize)?])
+}
