@@ -1,74 +1,85 @@
-//! Writes the MM1 that is about one binary: its bytes in pieces, and what the instructions in each piece decode to.
+//! Writes the MM1 that is about one binary: its bytes, its header, and what each of its instructions decodes to.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
 use std::ops::Range;
 
-use anyhow::Result;
+use anyhow::{Context, Result, ensure};
 use iced_x86::Instruction;
+use object::{Object, ObjectSegment};
 
+use super::decoder;
+use super::lemmas::Lemmas;
 use crate::model::{self, list, list_before};
 
-/// In bytes. The first piece has the ELF's headers, and each fits the tactics' work limits.
-const PIECE: usize = 640;
+/// The ELF's header and its two program headers are the first piece.
+const HEADERS: usize = 64 + 2 * 56;
+/// The most bytes in any other piece. This size is one digit.
+const PIECE: usize = 15;
 
 /// The reachable instructions, by their offsets in the file.
 pub type Code = BTreeMap<usize, Instruction>;
 
-/// No piece ends inside an instruction.
-pub fn pieces(size: usize, code: &Code) -> Vec<Range<usize>> {
-    let after = |start: usize| {
-        let end = size.min(start + PIECE);
-        start..code.range(..end).next_back().map_or(end, |(offset, last)| end.max(offset + last.len()))
+/// Each instruction is a piece by itself.
+fn pieces(size: usize, code: &Code) -> Vec<Range<usize>> {
+    let after = |start: usize| match code.range(start..).next() {
+        Some((&offset, instruction)) if offset == start => start..start + instruction.len(),
+        next => start..next.map_or(size, |next| *next.0).min(start + PIECE),
     };
-    std::iter::successors(Some(after(0)), |last| (last.end < size).then(|| after(last.end))).collect()
+    std::iter::successors(Some(0..HEADERS), |last| (last.end < size).then(|| after(last.end))).collect()
 }
 
-/// The def of this name is the file, and each def `pieceN` is the file from the start of that piece on.
-pub fn bytes(name: &str, file: &[u8], code: &Code) -> Result<String> {
-    let (pieces, mut text) = (pieces(file.len(), code), String::new());
-    let last = pieces.len();
-    writeln!(text, "do {{ (set-timeout 0) (set-stack-limit 10000) }};\nlocal def piece{last}: nat = $ nil $;")?;
-    writeln!(text, "theorem piece_size{last}: $ len piece{last} = 0 /\\ is_string piece{last} $ = (by eval);")?;
-    for (index, piece) in pieces.iter().enumerate().rev() {
-        let (next, size) = (index + 1, file.len() - piece.start);
-        let body = list_before(file[piece.clone()].iter().copied(), &format!("piece{next}"));
-        writeln!(text, "@opaque local def piece{index}: nat = $ {body} $;")?;
-        writeln!(text, "theorem piece_size{index}: $ len piece{index} = {size} /\\ is_string piece{index} $ =")?;
-        writeln!(text, "(by (rewrite piece{index}) (simp only len_cons is_string_cons piece_size{next}));")?;
+/// A def of this name for the file, theorems `image_...` about its header, and `code_ADDRESS` for each instruction.
+pub fn theorems(name: &str, file: &[u8], code: &Code) -> Result<String> {
+    let elf = object::File::parse(file)?;
+    let segment = elf.segments().next().context("the program has no segment")?;
+    let (base, limit, entry, size) = (segment.address(), segment.size(), elf.entry(), file.len());
+    let (pieces, mut lemmas) = (pieces(size, code), Lemmas::default());
+    let address = |offset: usize| base + offset as u64;
+
+    // `from_ADDRESS` is the file from there on, so that no theorem has to spell out more than one piece.
+    let mut text = "do { (set-timeout 0) (set-stack-limit 10000) };\n".to_owned();
+    writeln!(text, "local def from_{:x}: nat = $ nil $;", address(size))?;
+    for piece in pieces.iter().rev() {
+        let body = list_before(file[piece.clone()].iter().copied(), &format!("from_{:x}", address(piece.end)));
+        writeln!(text, "local def from_{:x}: nat = $ {body} $;", address(piece.start))?;
     }
     writeln!(text, "@opaque def {name}: nat = $ {} $;", list(file.iter().copied()))?;
-    writeln!(text, "theorem image_pieces: $ {name} = piece0 $ = '(! eq_refl piece0);")?;
-    writeln!(text, "theorem image_size: $ len {name} = {} /\\ is_string {name} $ =", file.len())?;
-    writeln!(text, "(by (rewrite image_pieces) (apply piece_size0));")?;
-    writeln!(text, "theorem piece_at0: $ drop 0 {name} = piece0 $ = (by (simp image_pieces));")?;
-    for (index, piece) in pieces[..last - 1].iter().enumerate() {
-        let (next, size) = (index + 1, piece.len());
-        writeln!(text, "theorem piece_at{next}: $ drop {} {name} = piece{next} $ =", piece.end)?;
-        writeln!(text, "(by (apply (drop_further _ _ {size} piece_at{index})) (rewrite piece{index}) eval);")?;
-    }
-    Ok(text)
-}
+    writeln!(text, "do (tag! 'opaque 'from_{:x});", address(HEADERS))?;
+    writeln!(text, "theorem image_pieces: $ {name} = from_{base:x} $ = '(! eq_refl from_{base:x});")?;
 
-/// One theorem for each piece that has code.
-pub fn listings(size: usize, code: &Code) -> Result<Vec<String>> {
-    let mut theorems = Vec::new();
-    for (index, piece) in pieces(size, code).into_iter().enumerate() {
-        let (mut items, mut reached) = (String::new(), piece.start);
-        for (&offset, instruction) in code.range(piece.clone()) {
-            anyhow::ensure!(reached <= offset, "two instructions overlap at {:#x}", instruction.ip());
-            if reached < offset {
-                writeln!(items, "  ({}, none) ::", offset - reached)?;
-            }
-            writeln!(items, "  ({}, some {}) ::", instruction.len(), model::instruction(instruction)?)?;
-            reached = offset + instruction.len();
-        }
-        theorems.extend((!items.is_empty()).then(|| {
-            let proof = format!("(by (rewrite piece_at{index} piece{index}) eval)");
-            format!("theorem listing{index}: $ lists (drop {} Verifier) (\n{items}  nil) $ = {proof};\n", piece.start)
-        }));
+    let rest_at = |here: u64| format!("theorem rest_{here:x}: $ rest_at {name} {base} {here} from_{here:x} $");
+    let mut walk = format!("{} = '(rest_first image_pieces);\n", rest_at(base));
+    for piece in &pieces {
+        let (here, size) = (address(piece.start), piece.len() as u64);
+        let (splits, sum) = (lemmas.splits(&file[piece.clone()]), lemmas.sum(here, size));
+        writeln!(walk, "{} = '(rest_next rest_{here:x} {splits} {sum});", rest_at(here + size))?;
     }
-    Ok(theorems)
+    let (end, by_header) = (address(size), "(simp only image_size) (rewrite image_pieces) eval");
+    writeln!(
+        walk,
+        "theorem image_size: $ len {name} = {size} /\\ is_string {name} $ = '(rest_last rest_{end:x} ,(by eval));
+theorem image_is_elf: $ is_elf {name} $ = (by (rewrite is_elf) {by_header});
+theorem image_entry: $ elf_entry {name} = {entry} $ = (by {by_header});
+theorem image_segment: $ is_string {name} /\\ elf_size {name} <= len {name} /\\
+  elf_base {name} = {base} /\\ elf_size {name} = {limit} $ = (by {by_header});"
+    )?;
+
+    for (&offset, decoded) in code {
+        let (here, size) = (decoded.ip(), decoded.len());
+        let is_piece = pieces.binary_search_by_key(&offset, |piece| piece.start).is_ok();
+        ensure!(is_piece, "two instructions overlap at {here:#x}");
+        let bytes = &file[offset..offset + size];
+        let (splits, decodes) = (lemmas.splits(bytes), decoder::decodes(&mut lemmas, bytes, decoded)?);
+        let (sum, inside) = (lemmas.sum(here, size as u64), lemmas.at_most(decoded.next_ip(), base, limit));
+        writeln!(
+            walk,
+            "theorem code_{here:x}: $ instruction_at {name} {here} {size} {} $ =
+'(instruction_here image_segment rest_{here:x} {splits} {decodes} {sum} {inside});",
+            model::instruction(decoded)?
+        )?;
+    }
+    Ok(text + &lemmas.text + &walk)
 }
 
 #[cfg(test)]
@@ -76,9 +87,8 @@ mod tests {
     use super::*;
 
     #[test]
-    fn a_piece_takes_all_of_its_last_instruction() {
+    fn an_instruction_is_a_piece_by_itself() {
         let call = iced_x86::Decoder::new(64, &[0xe8, 0, 0, 0, 0], 0).decode();
-        let code = Code::from([(PIECE - 1, call)]);
-        assert_eq!(pieces(2 * PIECE, &code), [0..PIECE + 4, PIECE + 4..2 * PIECE]);
+        assert_eq!(pieces(200, &Code::from([(193, call)])), [0..176, 176..191, 191..193, 193..198, 198..200]);
     }
 }

@@ -1,6 +1,8 @@
 //! Links the verifier's bytes to the specs, compiles the proofs about them, and has that same binary check the result.
 
+mod decoder;
 pub mod image;
+mod lemmas;
 pub mod spec_text;
 
 use std::fs;
@@ -14,9 +16,6 @@ use sha2::{Digest, Sha256};
 use crate::pair::Pair;
 use crate::program::Program;
 use crate::{build, control_flow, prove};
-
-/// The listing is cut into this many files, which are compiled in parallel.
-const LISTING_FILES: usize = 8;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -100,15 +99,6 @@ impl Binary {
 fn write_sources(Binary { file, code, .. }: &Binary) -> Result<()> {
     let folder = build::workspace_root().join("target/bootstrap");
     let write = |name: &str, text: String| build::write_atomically(text.as_bytes(), &folder.join(name));
-    let header = "import \"../../proofs/mm0/spec.mm1\";\nimport \"../../proofs/x86/listing.mm1\";\n";
-    write("image.mm1", header.to_owned() + &image::bytes("Verifier", file, code)?)?;
-    let (theorems, mut imports) = (image::listings(file.len(), code)?, String::new());
-    for (index, part) in theorems.chunks(theorems.len().div_ceil(LISTING_FILES)).enumerate() {
-        write(
-            &format!("listing{index}.mm1"),
-            format!("import \"image.mm1\";\ndo (set-timeout 0);\n{}", part.concat()),
-        )?;
-        imports += &format!("import \"listing{index}.mm1\";\n");
-    }
-    write("listing.mm1", imports)
+    let imports = "import \"../../proofs/mm0/spec.mm1\";\nimport \"../../proofs/programs/regions.mm1\";\n";
+    write("image.mm1", imports.to_owned() + &image::theorems("Verifier", file, code)?)
 }

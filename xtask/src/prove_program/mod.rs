@@ -33,9 +33,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
     elf_checks::check(&linked)?;
     let (file, program, cuts) = (strip::strip(&linked)?, Program::read(&linked)?, cuts::read(&linked)?);
     let steps = control_flow::recover(&program).into_values().flat_map(|function| function.steps).collect();
-    let segment = object::File::parse(&*file)?.segments().next().map(|segment| (segment.address(), segment.size()));
-    let (base, size) = segment.context("the program has no segment")?;
-    let subject = theorems::Subject { file: &file, base, size, entry: program.entry, steps: &steps, cuts: &cuts };
+    let base = object::File::parse(&*file)?.segments().next().context("the program has no segment")?.address();
+    let subject = theorems::Subject { file: &file, base, entry: program.entry, steps: &steps, cuts: &cuts };
 
     let (mm0, pair) = (build::toolchain()?, Pair { proof: out.join("program.mmb"), spec: out.join("program.mm0") });
     let write = |name: &str, text: String| build::write_atomically(text.as_bytes(), &out.join(name));

@@ -85,7 +85,7 @@ impl<'a> Walker<'a> {
                     Some(number) if PLAIN_CALLS.contains(&number) => ("plain", ",came-back"),
                     _ => bail!("the system call at {address:#x} is not known to be one of spec/x86.mm0"),
                 };
-                self.line(&path, &format!(",(system-call 'at{address:x} 'call_{rule}) {comment}"))?;
+                self.line(&path, &format!(",(system-call 'code_{address:x} 'call_{rule}) {comment}"))?;
                 if rule == "exit" {
                     return self.line(&path, success);
                 }
@@ -96,7 +96,7 @@ impl<'a> Walker<'a> {
                 address = next;
                 continue;
             }
-            self.line(&path, &format!(",(instruction 'at{address:x}{}) {comment}", std::mem::take(&mut known)))?;
+            self.line(&path, &format!(",(instruction 'code_{address:x}{}) {comment}", std::mem::take(&mut known)))?;
             let mut factory = InstructionInfoFactory::new();
             if factory
                 .info(instruction)

@@ -9,16 +9,14 @@ use super::cuts::{Cut, REGISTERS};
 use super::paths::Walker;
 use crate::bootstrap::image::{self, Code};
 use crate::control_flow::Step;
-use crate::model;
 
 /// What `spec/x86.mm0` promises.
 const STACK: i64 = 1 << 16;
 
 pub struct Subject<'a> {
     pub file: &'a [u8],
-    /// The address and size of its segment.
+    /// The address of its segment.
     pub base: u64,
-    pub size: u64,
     pub entry: u64,
     pub steps: &'a BTreeMap<u64, Step>,
     pub cuts: &'a [Cut],
@@ -27,26 +25,10 @@ pub struct Subject<'a> {
 impl Subject<'_> {
     /// The bytes, and what they decode to.
     pub fn image(&self) -> Result<String> {
-        let &Self { base, size, entry, file, .. } = self;
         let code: Code =
-            self.steps.iter().map(|(address, step)| ((address - base) as usize, step.instruction)).collect();
-        let mut text = image::bytes("Program", file, &code)?;
-        let by_bytes = "(simp only image_size) (rewrite image_pieces piece0) eval";
-        writeln!(text, "pub theorem Program_is_elf: $ is_elf Program $ = (by (rewrite is_elf) {by_bytes});")?;
-        writeln!(text, "theorem image_entry: $ elf_entry Program = {entry} $ = (by {by_bytes});")?;
-        writeln!(text, "theorem image_segment: $ is_string Program /\\ elf_size Program <= len Program /\\")?;
-        writeln!(text, "  elf_base Program = {base} /\\ elf_size Program = {size} $ = (by {by_bytes});")?;
-        for (index, piece) in image::pieces(file.len(), &code).into_iter().enumerate() {
-            for instruction in code.range(piece).map(|own| own.1) {
-                let (address, size, decoded) = (instruction.ip(), instruction.len(), model::instruction(instruction)?);
-                writeln!(text, "theorem at{address:x}: $ instruction_at Program {address} {size} {decoded} $ =")?;
-                writeln!(
-                    text,
-                    "(by (apply (instruction_in piece_at{index} image_segment)) (rewrite piece{index}) eval);"
-                )?;
-            }
-        }
-        Ok(text)
+            self.steps.iter().map(|(address, step)| ((address - self.base) as usize, step.instruction)).collect();
+        let is_elf = "pub theorem Program_is_elf: $ is_elf Program $ = 'image_is_elf;\n";
+        Ok(image::theorems("Program", self.file, &code)? + is_elf)
     }
 
     /// An error starts with this, so it has the line in the source.
