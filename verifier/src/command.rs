@@ -14,17 +14,23 @@ pub mod op {
 /// Added to an opcode that has one byte of data.
 pub const ONE_BYTE: u32 = 0x40;
 
-/// Takes an opcode and its 0, 1, 2 or 4 bytes of data. The format pads the file so that five bytes can always be read.
+/// The opcode above the data, and the data's size. The format pads the file to five bytes, so with fewer nothing fits.
+#[inline(always)]
+pub fn split_command(bytes: &[u8]) -> (u64, u8) {
+    let Some(&[first, ref data @ ..]) = bytes.first_chunk::<5>() else { return (0, 4) };
+    let (data, width) = (u32::from_le_bytes(*data), first >> 6);
+    let (data, width) = if width == 3 { (data, 4) } else { (data & ((1 << (8 * width)) - 1), width) };
+    (u64::from(first & 0x3F) << 32 | u64::from(data), width)
+}
+
+/// The copy whose machine code has a proved contract.
+#[inline(never)]
+pub fn decode_command(bytes: &[u8]) -> (u64, u8) {
+    split_command(bytes)
+}
+
 #[inline(always)]
 pub fn command(rest: &mut &[u8]) -> Result<(u32, u32)> {
-    let [first, data @ ..] = *rest.first_chunk::<5>().ok_or(Truncated)?;
-    let (first, data) = (u32::from(first), u32::from_le_bytes(data));
-    let width = first as usize >> 6;
-    if width == 3 {
-        core::hint::cold_path();
-        *rest = &rest[5..];
-        return Ok((first & 0x3F, data));
-    }
-    *rest = &rest[1 + width..];
-    Ok((first & 0x3F, data & const { &[0, 0xFF, 0xFFFF] }[width]))
+    let (both, width) = decode_command(rest);
+    rest.split_off(..1 + usize::from(width)).map(|_| ((both >> 32) as u32, both as u32)).ok_or(Truncated)
 }

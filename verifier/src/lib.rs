@@ -33,8 +33,8 @@ mod store;
 mod variables;
 
 use {Error::*, command::*, declarations::*, error::*, limits::*, list::*, mmb::*, store::*};
+pub use {command::decode_command, error::Error, error::Failure, limits::ARENA_MIB};
 pub use {declarations::Declarations, mmb::Statement, mmb::Statements, prover::Prover, spec::Spec};
-pub use {error::Error, error::Failure, limits::ARENA_MIB};
 
 /// Checks the file `proof` against the spec `text`. A use of Sorry is reported only if nothing else is wrong.
 pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, text: &[u8], proof: &[u8]) -> Verdict {

@@ -76,7 +76,8 @@ impl Prover {
             if first & !1 == ONE_BYTE | op::TERM {
                 (op, data, rest) = (op::TERM, low.into(), &rest[2..]);
             } else {
-                (op, data) = (first & 0x3E, command(&mut rest)?.1);
+                let (both, width) = split_command(rest);
+                (op, data, rest) = (first & 0x3E, both as u32, &rest[1 + usize::from(width)..]);
             }
             if op == op::TERM {
                 self.heap.len = saved + first % 2;

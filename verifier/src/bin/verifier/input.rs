@@ -1,11 +1,13 @@
 //! Reads a whole file.
 
-use crate::{LIMIT, USAGE_OR_IO, system, system::exit};
+use {crate::*, core::arch::asm};
 
 /// Reads `file` to its end. Returns its bytes and the rest of the buffer.
 pub fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &[u8]) -> (&'a mut [u8], &'a mut [u8]) {
     let mut length = 0;
     while length < buffer.len() {
+        // SAFETY: it changes nothing. It records for the proof where the loop is, and which register has `length`.
+        unsafe { asm!("2: nop; .section .cuts; .quad 2b; .asciz \"reading length={}\"; .previous", in(reg) length) }
         match system::read(file, &mut buffer[length..]) {
             Some(0) => return buffer.split_at_mut(length),
             Some(count) => length += count,

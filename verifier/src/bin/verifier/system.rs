@@ -1,4 +1,4 @@
-//! Start-up and system calls: all the unsafe code. No call is ever interrupted, as there is no signal handler.
+//! Start-up and system calls: all unsafe code but one NOP. No call is interrupted, as there is no signal handler.
 
 use core::{alloc::Layout, arch::asm, arch::global_asm};
 use linked_list_allocator::Heap;
@@ -16,7 +16,10 @@ global_asm!(
     "memcpy: mov rax, rdi; mov rcx, rdx; rep movsb; ret",
     "memset: mov r8, rdi; mov eax, esi; mov rcx, rdx; rep stosb; mov rax, r8; ret",
     "rust_eh_personality: ud2; .popsection",
-    start = sym start,
+    // For the proofs, and not loaded: the names of two functions' arguments, and their results with a size for each.
+    ".pushsection .contracts; .quad {decode}; .asciz \"decoder start left -> data:4 op:4 width:1\"; .quad {read}",
+    ".asciz \"reader file buffer room message size -> text:8 length:8 spare:8 spare_room:8\"; .popsection",
+    start = sym start, decode = sym mm0_verifier::decode_command, read = sym crate::read_all,
 );
 
 /// Linux starts the program with the number of arguments, and then their addresses, on top of the stack.
