@@ -78,9 +78,11 @@ impl Declarations {
         self.check_binder(return_type, sorts, &mut bound)?;
         ensure(!self.has(sort, PURE), TermInPureSort)?;
         let head = terms << TERM_SHIFT | APPLICATION | head_of(return_type);
-        let mut demands = [[0; 2]; NARROW as usize];
-        (0..arity.min(NARROW)).for_each(|index| demands[index as usize] = demand(self.binder(&signature, index)));
-        self.terms.push(Term { signature, head, return_type, demands }, DeclarationLimit).map(drop)
+        let term = self.terms.push(Term { signature, head, return_type, demands: [[0; 2]; _] }, DeclarationLimit)?;
+        for index in 0..arity.min(NARROW) {
+            self.terms[term].demands[index as usize] = demand(self.binder(&signature, index));
+        }
+        Ok(())
     }
 
     /// Checks a binder that follows `bound` bound variables, and counts it if it is one.

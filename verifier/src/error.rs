@@ -19,6 +19,12 @@ pub fn ensure(condition: bool, error: Error) -> Result {
     Ok(())
 }
 
+/// Gives a loop a bound that can be seen in it. Each gets more fuel than any input within the limits needs.
+pub fn spend(fuel: &mut u32) -> Result<bool> {
+    *fuel = fuel.wrapping_sub(1);
+    ensure(*fuel != 0, Error::StatementLimit).map(|()| true)
+}
+
 impl Error {
     /// The verifier's exit code: 1 for invalid, 3 for a use of Sorry, 4 for a limit.
     pub fn status(self) -> u8 {
@@ -38,7 +44,9 @@ macro_rules! errors {
 
         impl Error {
             pub const ALL: &[Self] = &[$(Self::$name,)*];
-            pub fn message(self) -> &'static str { (const { &[$($message,)*] })[self as usize] }
+            /// A line for each, in order.
+            pub const MESSAGES: &str = concat!($(": ", $message, "\n"),*);
+            pub fn message(self) -> &'static str { Self::MESSAGES.lines().nth(self as usize).map_or("", |own| &own[2..]) }
         }
     };
 }

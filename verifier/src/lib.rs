@@ -38,22 +38,25 @@ pub use {declarations::Declarations, mmb::Statement, mmb::Statements, prover::Pr
 
 /// Checks the file `proof` against the spec `text`. A use of Sorry is reported only if nothing else is wrong.
 pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, text: &[u8], proof: &[u8]) -> Verdict {
-    let (mut statements, mut verdict, mut more) = (Statements::open(proof)?, Ok(()), Ok(true));
-    while more? {
-        // Proofs are checked in batches, so that the parser and the prover do not keep evicting each other's data.
+    let (mut statements, mut verdict) = (Statements::open(proof)?, Ok(()));
+    // Proofs are checked in batches, so that the parser and the prover do not keep evicting each other's data.
+    for _ in 0..(SORTS + TERMS + THEOREMS) / BATCH + 1 {
         prover.batch.len = 0;
-        while more == Ok(true) && prover.batch.len < BATCH as u32 {
-            more = known.declare(&mut statements).and_then(|statement| {
-                spec.expect(text, known, statement.as_ref())?;
-                Ok(statement.is_some_and(|statement| prover.batch.push(statement, DeclarationLimit).is_ok()))
-            });
-        }
+        // It ends early with a failure, or with none at the end of both files.
+        let early = (0..BATCH).try_for_each(|_| {
+            let statement = known.declare(&mut statements)?;
+            spec.expect(text, known, &statement)?;
+            prover.batch.push(statement.ok_or(None)?, DeclarationLimit).map(drop).or(Ok(()))
+        });
         for index in 0..prover.batch.len {
             match prover.check(known, proof, &{ prover.batch[index] }) {
                 Err(failure) if failure.error != Sorry => return Err(failure),
                 result => verdict = verdict.and(result),
             }
         }
+        if let Err::<(), Option<Failure>>(failure) = early {
+            return failure.map_or(verdict, Err);
+        }
     }
-    verdict
+    Err(DeclarationLimit.in_proof(0))
 }

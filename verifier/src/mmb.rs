@@ -7,13 +7,17 @@ numbered! { u32 = 0; PURE STRICT PROVABLE FREE }
 
 const HEADER_SIZE: usize = 40;
 
-/// The file from `offset` on.
+/// As much of a range as there is. Even if that is nothing, it points into the slice.
+pub fn part<T>(all: &[T], start: usize, end: usize) -> &[T] {
+    &all[start.min(end.min(all.len()))..end.min(all.len())]
+}
+
 pub fn from(file: &[u8], offset: usize) -> &[u8] {
-    file.get(offset..).unwrap_or(&[])
+    part(file, offset, usize::MAX)
 }
 
 pub fn read<const N: usize>(file: &[u8], offset: usize) -> Result<[u8; N]> {
-    from(file, offset).first_chunk().copied().ok_or(Truncated)
+    file.get(offset..).and_then(<[u8]>::first_chunk).copied().ok_or(Truncated)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

@@ -43,8 +43,9 @@ impl Prover {
             self.bound_variables += head_of(binder) / BOUND;
             self.heap.push(self.store.add(head_of(binder), binder, 0, [])?, HeapLimit)?;
         }
+        let mut fuel = u32::MAX;
         while let (op, data) = self.common_commands(known, &mut rest)?
-            && op != op::END
+            && (op != op::END && spend(&mut fuel)?)
         {
             self.rare_command(known, op, data, statement)?;
             sorry = sorry.or((op == op::SORRY).then_some(self.left));

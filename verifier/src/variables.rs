@@ -26,7 +26,9 @@ impl Prover {
             let mut forbidden = seen;
             match head_of(binder) & BOUND {
                 0 => forbidden = image(&self.images, bound & !binder),
-                _ => (self.images[binder.trailing_zeros()], bound) = (argument, bound | binder & VARIABLES),
+                _ => {
+                    (self.images[(binder & VARIABLES).trailing_zeros()], bound) = (argument, bound | binder & VARIABLES)
+                }
             }
             ensure(argument & forbidden & VARIABLES == 0, Disjointness)?;
             seen |= argument;
@@ -36,22 +38,23 @@ impl Prover {
 
     /// Narrows each node's variables to its free ones. The store holds only expressions, each after its children.
     pub(crate) fn keep_free_variables(&mut self, known: &Declarations) {
-        let (Self { store, images, .. }, mut node) = (self, 0);
-        while node < store.len {
-            let head = store.head(node);
+        let (Self { store, images, .. }, mut next) = (self, 0);
+        let end = u64::from(store.len);
+        while next < end {
+            let (node, head) = (next as Node, store.head(next as Node));
             if head & APPLICATION != 0 {
                 let (Term { signature, return_type, .. }, mut free) = (known.term(head), 0);
                 for index in 0..signature.arity {
                     let (binder, child) = (known.binder(signature, index), *store.child(node, index));
                     match head_of(binder) & BOUND {
                         0 => free |= store.type_of(child) & !image(images, binder & VARIABLES),
-                        _ => images[binder.trailing_zeros()] = store.type_of(child),
+                        _ => images[(binder & VARIABLES).trailing_zeros()] = store.type_of(child),
                     }
                 }
                 store.set_type(node, type_of(head, (free | image(images, return_type & VARIABLES)) & VARIABLES));
-                node += signature.arity;
+                next += u64::from(signature.arity);
             }
-            node += NODE_HEADER;
+            next += u64::from(NODE_HEADER);
         }
     }
 }

@@ -20,6 +20,7 @@ mod prove;
 mod prove_program;
 mod replicate;
 mod strip;
+mod termination;
 #[cfg(test)]
 mod test_image;
 mod verify;
@@ -43,6 +44,8 @@ enum Task {
     Prove(prove::Args),
     /// Write the verifier's bytes into the spec, prove what is proved of them, and have it check that itself
     Bootstrap(bootstrap::Args),
+    /// Look for the invariants and ranks by which a program is safe and terminates, without making a proof
+    Infer(termination::Args),
     /// Build a small freestanding Rust program, and prove that its machine code meets its spec
     ProveProgram(prove_program::Args),
     /// Test the model of x86 against this machine's processor
@@ -69,6 +72,7 @@ fn main() -> ExitCode {
         Task::Verify(args) => verify::run(args),
         Task::Prove(args) => prove::run(args),
         Task::Bootstrap(args) => bootstrap::run(args),
+        Task::Infer(args) => termination::run(args).map(|()| ExitCode::SUCCESS),
         Task::ProveProgram(args) => prove_program::run(args),
         Task::CpuCheck(args) => cpu_check::run(args),
         Task::Initramfs(args) => initramfs::run(args).map(|()| ExitCode::SUCCESS),

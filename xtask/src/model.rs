@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use iced_x86::{ConditionCode, Instruction, Mnemonic, OpKind, Register};
+use mm0_machine::Operand;
 
 /// As the spec writes it, without MM1's help.
 pub fn numeral(value: u64) -> String {
@@ -18,6 +19,18 @@ pub fn list_before<T: Into<u64>>(values: impl IntoIterator<Item = T>, rest: &str
 }
 
 pub fn instruction(decoded: &Instruction) -> Result<String> {
+    let mm0_machine::Instruction { operation, variant, width, operands, .. } = translate(decoded)?;
+    let [first, second, third] = operands.map(|operand| {
+        let (kind, data) = operand.parts();
+        // A register's number is in decimal, which is a numeral only to MM1.
+        let (fields, value) = data.split_at(data.len() - usize::from(matches!(kind, "CONSTANT" | "MEMORY")));
+        let parts = fields.iter().map(u64::to_string).chain(value.iter().copied().map(numeral));
+        format!("{kind}, {}", parts.collect::<Vec<_>>().join(", "))
+    });
+    Ok(format!("({operation}, {variant}, {width}, ({first}), ({second}), {third})"))
+}
+
+pub fn translate(decoded: &Instruction) -> Result<mm0_machine::Instruction> {
     use Mnemonic::*;
     let place = |all: &[Mnemonic]| all.iter().position(|&own| own == decoded.mnemonic());
     let (mut width, mut operands) = (size(decoded, 0), [0, 1, 2].map(|index| operand(decoded, index)));
@@ -64,8 +77,8 @@ pub fn instruction(decoded: &Instruction) -> Result<String> {
         }
         _ => bail!("spec/x86.mm0 has no `{decoded}`, which is at {:#x}", decoded.ip()),
     };
-    let [first, second, third] = operands;
-    Ok(format!("({name}, {variant}, {width}, ({first}), ({second}), {third})"))
+    let [size, variant, width] = [decoded.len(), variant, width].map(|small| small as u8);
+    Ok(mm0_machine::Instruction { size, operation: name, variant, width, operands })
 }
 
 fn condition(decoded: &Instruction) -> Option<usize> {
@@ -95,21 +108,21 @@ pub fn is_high_byte(register: Register) -> bool {
     (Register::AH..=Register::BH).contains(&register)
 }
 
-fn operand(decoded: &Instruction, index: u32) -> String {
-    let constant = |value| format!("CONSTANT, {}", numeral(value));
+fn operand(decoded: &Instruction, index: u32) -> Operand {
+    let constant = Operand::Constant;
     let relative = |target: u64| target.wrapping_sub(decoded.next_ip());
     match decoded.op_kind(index) {
         _ if index >= decoded.op_count() => constant(0),
         OpKind::Register => {
             let register = decoded.op_register(index);
-            format!("{}, {}", if is_high_byte(register) { "HIGH_BYTE" } else { "REGISTER" }, register_number(register))
+            (if is_high_byte(register) { Operand::HighByte } else { Operand::Register })(register_number(register) as u8)
         }
         OpKind::Memory => {
             let [base, index] = [decoded.memory_base(), decoded.memory_index()].map(register_number);
             let (scale, displacement) = (decoded.memory_index_scale(), decoded.memory_displacement64());
             let scale = if decoded.memory_index() == Register::None { 1 } else { scale };
             let displacement = if decoded.is_ip_rel_memory_operand() { relative(displacement) } else { displacement };
-            format!("MEMORY, {base}, {index}, {scale}, {}", numeral(displacement))
+            Operand::Memory { base: base as u8, index: index as u8, scale: scale as u8, displacement }
         }
         OpKind::NearBranch64 => constant(relative(decoded.near_branch64())),
         // The spec extends every immediate by its sign.

@@ -2,6 +2,7 @@
 
 use crate::domain::{Linear, Location, Shape, System, Unknown};
 use crate::flow::{FIRST_TOP, Point};
+use crate::infer::Rank;
 use crate::logic::{Logic, Term};
 use crate::{Failure, Operand};
 
@@ -62,17 +63,12 @@ fn with_values(mut failure: Failure, shape: &Shape, values: Vec<(String, Option<
     failure
 }
 
-/// `ends` are the paths back to the loop's head.
-pub fn explain_loop(head: &Point, number: usize, counters: &[Location], ends: &[&Shape]) -> Failure {
-    let mut failure = head.site.failure("this loop may never end: nothing is known to move one way in every round");
-    for shape in ends {
-        let change = |(index, &counter)| {
-            let (now, start) = (shape.form(counter), shape.form(Location::Start(number, index)));
-            (format!("the change of {}", name(counter)), now.zip(start).map(|(now, start)| now.plus(-1, start)))
-        };
-        failure = with_values(failure, shape, counters.iter().enumerate().map(change).collect());
-    }
-    failure
+/// `best` is the counter that comes nearest to being a rank, with a path round the loop on which it is not.
+pub fn explain_loop(head: &Point, best: Option<(Rank, &Shape)>) -> Failure {
+    let failure = head.site.failure("this loop may never end: no value is known to move one way in every round");
+    let Some((Rank { counter, start, .. }, shape)) = best else { return failure };
+    let values = [(name(counter), counter), (format!("{} before this round", name(counter)), start)];
+    with_values(failure, shape, values.map(|(name, location)| (name, shape.form(location).cloned())).into())
 }
 
 impl Logic<'_> {
@@ -107,3 +103,13 @@ impl Logic<'_> {
         with_values(failure, &shape, address.map_or_else(|| registers.collect(), |address| vec![address]))
     }
 }
+pub fn dump(shape: &Shape) -> String {
+    let plain = Shape { facts: shape.facts.clone(), ..Shape::default() };
+    shape
+        .values
+        .iter()
+        .map(|(l, v)| format!("{}:{}={}, ", name(*l), v.width, show(&plain, &v.form)))
+        .collect::<String>()
+        + "\n"
+        + &facts_about(&plain, &shape.facts).replace('\n', "; ")
+} // HACK

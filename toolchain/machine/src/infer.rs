@@ -15,7 +15,7 @@ use std::collections::{BTreeMap, BTreeSet};
 /// Stands for the start, among the nodes that a path may come from.
 pub const START: usize = usize::MAX;
 /// In so many rounds, a bound moves only as far as the loop's own tests.
-const CAREFUL_ROUNDS: usize = 2;
+const CAREFUL_ROUNDS: usize = 8;
 
 pub struct Inferred {
     pub(crate) graph: Graph,
@@ -31,6 +31,8 @@ pub struct Invariants {
     pub paths: BTreeMap<usize, BTreeMap<usize, Vec<Shape>>>,
     /// At these nodes the window becomes the slice in two locations.
     pub windows: HashMap<usize, [Location; 2]>,
+    /// On the paths between two nodes, these locations are restated by their values.
+    pub wrapped: HashMap<[usize; 2], BTreeSet<Location>>,
     pub ranks: HashMap<usize, Rank>,
 }
 
@@ -92,6 +94,7 @@ struct Collector<'a> {
     graph: &'a Graph,
     starts: Descriptions,
     ends: BTreeMap<usize, Vec<Shape>>,
+    wrapped: BTreeMap<usize, BTreeSet<Location>>,
     stops: Vec<Failure>,
 }
 
@@ -104,6 +107,12 @@ impl Visitor for Collector<'_> {
             Location::Register(_) | Location::StackCell(_) => point.live.contains(location),
             _ => true,
         });
+        for (&location, description) in descriptions.range_mut(Location::Register(0)..) {
+            if logic.may_overflow(*description) {
+                description.1 = logic.wrapped(*description);
+                self.wrapped.entry(node).or_default().insert(location);
+            }
+        }
         self.ends.entry(node).or_default().push(logic.shape(state, &descriptions));
         Ok(logic.decided(state))
     }
@@ -125,10 +134,12 @@ impl<'a, 'l> Search<'a, 'l> {
         starts: Descriptions,
         go: impl FnOnce(&mut Walk<'_, 'l, Collector>) -> Result<Proof, Failure>,
     ) {
-        let visitor = Collector { graph: self.graph, starts, ends: BTreeMap::new(), stops: Vec::new() };
+        let (ends, wrapped, stops) = Default::default();
+        let visitor = Collector { graph: self.graph, starts, ends, wrapped, stops };
         let mut walk = Walk { logic: self.logic, graph: self.graph, visitor };
         let failure = go(&mut walk).err();
-        let Collector { ends, stops, .. } = walk.visitor;
+        let Collector { ends, mut wrapped, stops, .. } = walk.visitor;
+        self.found.wrapped.extend(ends.keys().map(|&to| ([from, to], wrapped.remove(&to).unwrap_or_default())));
         self.stops.insert(from, stops.into_iter().chain(failure).collect());
         self.record(from, ends);
     }
@@ -158,6 +169,12 @@ impl<'a, 'l> Search<'a, 'l> {
             (_, _) = (self.found.shapes.remove(&node), self.stops.remove(&node));
             return self.record(node, BTreeMap::new());
         };
+        if std::env::var("HACK").is_ok_and(|own| {
+            own.split(',')
+                .any(|a| u64::from_str_radix(a, 16).unwrap() + 0x400000 == self.graph.points[node].site.address)
+        }) {
+            eprintln!("NODE {node} {:x}\n{}", self.graph.points[node].site.address, crate::explain::dump(&shape));
+        } // HACK
         self.logic.forget_all();
         for (number, fact) in shape.facts.iter().enumerate() {
             let formula = self.logic.fact(fact);
@@ -214,14 +231,30 @@ impl<'a, 'l> Search<'a, 'l> {
                     .filter(|end| old.is_none_or(|old| !old.includes(end)))
                     .collect::<Vec<_>>()
             };
-            let (mut new, mut widening) = (ends(false), Widening::Later);
+            let (mut new, mut widening) = (ends(false), Widening::None);
             let is_entered = !new.is_empty();
             if !is_entered {
                 new = ends(true);
                 widening = if rounds < CAREFUL_ROUNDS { Widening::ToTests } else { Widening::ToThresholds };
             }
+            if std::env::var("EDGE")
+                .is_ok_and(|a| u64::from_str_radix(&a, 16).unwrap() + 0x400000 == self.graph.points[head].site.address)
+            {
+                for e in &new {
+                    eprintln!("EDGE {is_entered} {}", crate::explain::dump(e));
+                }
+            } // HACK
             if !new.is_empty() {
                 let joined = join(&old.into_iter().chain(new).collect::<Vec<_>>(), widening);
+                if std::env::var("TRACE").is_ok() {
+                    eprintln!(
+                        "{}{:x} #{head} in={is_entered} r={rounds} locs={} facts={}",
+                        "  ".repeat(self.graph.points[head].loops.len()),
+                        self.graph.points[head].site.address,
+                        joined.values.len(),
+                        joined.facts.len()
+                    );
+                } // HACK
                 rounds += usize::from(!is_entered && old.is_some_and(|old| old.values == joined.values));
                 self.changed.extend((old != Some(&joined)).then_some(head));
                 self.set(head, Some(joined));
@@ -236,27 +269,32 @@ impl<'a, 'l> Search<'a, 'l> {
             let back =
                 paths.filter(|(from, _)| self.graph.points.get(**from).is_some_and(|own| own.loops.contains(&head)));
             let ends: Vec<_> = back.flat_map(|(_, ends)| ends).collect();
-            let mut candidates = counters.iter().enumerate().flat_map(|own| [(own, 1), (own, -1)]);
-            let rank = |((index, &counter), sign)| {
-                let start = Location::Start(head, index);
-                let least = |end: &&Shape| {
-                    let (now, system) = (end.form(counter)?.times(sign), System::new(&end.facts));
-                    system
-                        .entails(&Linear::constant(-1).plus(sign, end.form(start)?).plus(-1, &now))
-                        .then(|| system.least(&now))?
-                };
-                let offset = ends.iter().map(least).try_fold(0, |offset, least| Some((-least?).max(offset)))?;
-                Some(Rank { counter, start, sign, offset })
-            };
-            if ends.is_empty() {
-                continue;
-            } else if let Some(rank) = candidates.find_map(rank) {
-                self.found.ranks.insert(head, rank);
-            } else {
-                let failure = explain_loop(&self.graph.points[head], head, counters, &ends);
-                self.stops.entry(head).or_default().push(failure);
+            let candidate =
+                |(index, &counter), sign| Rank { counter, start: Location::Start(head, index), sign, offset: 0 };
+            let candidates = counters.iter().enumerate().flat_map(|own| [1, -1].map(|sign| candidate(own, sign)));
+            let misses = |rank: Rank| ends.iter().copied().filter(move |end| rank.least_after_fall(end).is_none());
+            match candidates.min_by_key(|&rank| misses(rank).count()) {
+                _ if ends.is_empty() => {}
+                Some(rank) if misses(rank).count() == 0 => {
+                    let least = ends.iter().filter_map(|end| rank.least_after_fall(end)).fold(0, i128::min);
+                    self.found.ranks.insert(head, Rank { offset: -least, ..rank });
+                }
+                best => {
+                    let failure =
+                        explain_loop(&self.graph.points[head], best.and_then(|own| Some((own, misses(own).next()?))));
+                    self.stops.entry(head).or_default().push(failure);
+                }
             }
         }
+    }
+}
+
+impl Rank {
+    /// The least that `sign * counter` can be at the end of a path, if it has fallen there.
+    fn least_after_fall(self, end: &Shape) -> Option<i128> {
+        let (now, system) = (end.form(self.counter)?.times(self.sign), System::new(&end.facts));
+        let fall = Linear::constant(-1).plus(self.sign, end.form(self.start)?).plus(-1, &now);
+        system.entails(&fall).then(|| system.least(&now))?
     }
 }
 

@@ -167,6 +167,19 @@ impl Logic<'_> {
         all
     }
 
+    /// An integer only gives a value modulo its span. This is the value.
+    pub fn wrapped(&mut self, (width, value): (u8, Term)) -> Term {
+        let span = self.terms.numeral(1 << (8 * width));
+        self.terms.apply(self.symbols.wrap, &[span, value])
+    }
+
+    /// Whether the integer may not be the value itself. Then a test of the value would say nothing of the integer.
+    pub fn may_overflow(&mut self, (width, value): (u8, Term)) -> bool {
+        let form = self.form(value);
+        let facts = [form.times(-1).shifted((1 << (8 * width)) - 1), form];
+        (width < 8 || facts[1].as_constant().is_none()) && !facts.iter().all(|fact| self.known.system.entails(fact))
+    }
+
     /// What is known of these locations of a state.
     pub fn shape(&mut self, state: Term, descriptions: &Descriptions) -> Shape {
         let [stack_size, heap_size] = self.blocks(state).map(|block| self.terms.number(block[1]).unwrap_or(0));

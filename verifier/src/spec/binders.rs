@@ -5,11 +5,11 @@ use super::*;
 impl Spec {
     /// Reads `binders: a > ... > z`. Returns `z`: a term's return type, or the node of a theorem's conclusion.
     pub(super) fn signature(&mut self, known: &Declarations, kind: Kind) -> Result<u64> {
-        let is_theorem = matches!(kind, Kind::Axiom | Kind::Theorem);
+        let (is_theorem, mut fuel) = (matches!(kind, Kind::Axiom | Kind::Theorem), u32::MAX);
         while let open @ (token::OPEN | token::OPEN_BRACE) = self.take() {
             // The names are declared after their type, which may not mention them.
             let first = self.at;
-            while self.is_at_name() || matches!(self.peek(), token::BLANK | token::DOT) {
+            while spend(&mut fuel)? && (self.is_at_name() || matches!(self.peek(), token::BLANK | token::DOT)) {
                 if self.take() == token::DOT {
                     ensure(kind == Kind::Def, MisplacedDummy).and(self.name())?;
                 }
@@ -32,7 +32,7 @@ impl Spec {
         }
         ensure(self.tokens[self.at - 1] == token::COLON, ExpectedColon)?;
         loop {
-            let is_formula = is_theorem && self.peek() == token::DOLLAR;
+            let is_formula = spend(&mut fuel)? && is_theorem && self.peek() == token::DOLLAR;
             let last = if is_formula { self.provable_formula(known)?.into() } else { self.regular_type()? };
             if !self.eat(token::ARROW) {
                 return ensure(is_formula == is_theorem, ExpectedMath).and(Ok(last));
@@ -78,8 +78,8 @@ impl Spec {
 
     /// `sort x y ...`
     fn regular_type(&mut self) -> Result<Type> {
-        let mut binder = type_of(self.sort()? << 1, 0);
-        while self.is_at_name() {
+        let (mut binder, mut fuel) = (type_of(self.sort()? << 1, 0), u32::MAX);
+        while self.is_at_name() && spend(&mut fuel)? {
             let variable = self.variable().map(|variable| self.store.type_of(variable))?;
             ensure(head_of(variable) & BOUND != 0 && (variable & VARIABLES) >> (self.bound % 64) == 0, Dependencies)?;
             binder |= variable & VARIABLES;

@@ -18,11 +18,12 @@ impl Spec {
     pub(super) fn formula(&mut self) -> Result<Node> {
         self.require(token::DOLLAR, ExpectedMath)?;
         // Part zero is an operand of the lowest level.
-        let mut frame = Frame { node: 0, part: 0, parentheses: 0 };
+        let (mut frame, mut fuel) = (Frame { node: 0, part: 0, parentheses: 0 }, u32::MAX);
         loop {
+            spend(&mut fuel)?;
             let (part, mut operand, mut level) = (self.parts[frame.part], frame.node, MAX_LEVEL);
             if part.role == OPERAND {
-                while self.eat(token::OPEN) {
+                while self.eat(token::OPEN) && spend(&mut fuel)? {
                     frame.parentheses += 1;
                 }
                 let token = self.take();

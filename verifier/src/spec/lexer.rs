@@ -35,14 +35,17 @@ impl Spec {
         }
         (self.floor, self.parts.len) = (1, 1);
         self.symbols.bucket_mask = u32::MAX >> ((text.len() as u32 / 128) | 1023).leading_zeros();
-        token::RESERVED.split(|&byte| byte == b' ').try_for_each(|word| self.symbols.intern(word).map(drop))
+        let mut blanks = (0..token::RESERVED.len()).filter(|&at| token::RESERVED[at] == b' ');
+        blanks.try_for_each(|at| self.symbols.intern(from(token::RESERVED, at + 1)).map(drop))
     }
 
     /// Reads the tokens up to the next semicolon outside a formula, or else up to `token::END`.
     #[inline(never)]
     pub(super) fn scan(&mut self, text: &[u8]) -> Result {
         let (mut offset, mut count, mut named, mut in_math) = (self.offset as usize, 0, 0, false);
+        let mut fuel = u32::MAX;
         loop {
+            spend(&mut fuel)?;
             // Every byte takes the same few steps, as branches would be mispredicted.
             let (classes, mut holds) = (&self.classes[usize::from(in_math)], 0);
             while let Some(class @ Class { before: ..STOPS, .. }) = text.get(offset).map(|&byte| &classes[byte.into()])
@@ -65,13 +68,13 @@ impl Spec {
                 [b'\t', ..] => return Err(Tab),
                 _ => return Err(IllegalCharacter),
             };
-            let starts = self.starts.items.get(named..count + 1).unwrap_or(&[]);
+            let starts = part(&self.starts.items, named, count + 1);
             self.symbols.look_up(text, starts, &mut self.tokens.items[named % SLOTS..])?;
             if let Some(last) = last {
                 (self.tokens[count as u32], self.offset, self.at) = (last, offset as u32 + 1, 0);
                 return ensure(!in_math, UnclosedMath);
             }
-            (named, offset) = (count, end_of_comment(text, offset));
+            (named, offset) = (count, end_of_comment(text, offset.min(text.len())));
         }
     }
 }

@@ -53,7 +53,7 @@ impl Spec {
     /// Checks that `text` goes on with `statement`, unless that is local, or that it ends if there is none.
     /// It is called for each statement in order, with the same text.
     #[inline(never)]
-    pub fn expect(&mut self, text: &[u8], known: &Declarations, statement: Option<&Statement>) -> Verdict {
+    pub fn expect(&mut self, text: &[u8], known: &Declarations, statement: &Option<Statement>) -> Verdict {
         if statement.is_some_and(|statement| statement.local) {
             return Ok(());
         }

@@ -35,12 +35,12 @@ impl Spec {
 
     /// `delimiter $ both $;` or `delimiter $ left $ $ right $;`
     pub(super) fn delimiter_statement(&mut self, text: &[u8]) -> Result {
-        let start = self.at;
+        let (start, mut fuel) = (self.at, u32::MAX);
         for is_left in [true, false] {
             // If there is no second list, the first is read again.
             self.at = if self.peek() == token::DOLLAR { self.at } else { start };
             self.require(token::DOLLAR, ExpectedMath)?;
-            while self.take() != token::DOLLAR {
+            while self.take() != token::DOLLAR && spend(&mut fuel)? {
                 let [byte, next] = read(text, self.starts[self.at - 1] as usize)?;
                 ensure(byte.is_ascii_punctuation() && byte != b'_' && matches!(next, 0..=b' ' | b'$'), BadDelimiter)?;
                 let class = &mut self.classes[1][byte.into()];
@@ -53,7 +53,7 @@ impl Spec {
 
     fn take_text<'a>(&mut self, text: &'a [u8], comment_start: Option<u8>) -> &'a [u8] {
         self.at += 1;
-        let token = text.get(self.starts[self.at - 1] as usize..self.starts[self.at] as usize).unwrap_or(&[]);
+        let token = part(text, self.starts[self.at - 1] as usize, self.starts[self.at] as usize);
         token.split(|&byte| byte <= b' ' || Some(byte) == comment_start).next().unwrap_or(&[])
     }
 
@@ -106,8 +106,8 @@ impl Spec {
         let (first, level) = self.leveled_constant(text)?;
         let notation = self.part(START, term.signature.arity, 0, term.head)?;
         // `open` is the last part if that is an operand, whose level depends on what follows it.
-        let (mut unused, mut open) = (term.signature.arity, 0);
-        while !self.eat(token::SEMICOLON) {
+        let (mut unused, mut open, mut fuel) = (term.signature.arity, 0, u32::MAX);
+        while !self.eat(token::SEMICOLON) && spend(&mut fuel)? {
             if self.is_at_name() {
                 let variable = self.variable()?;
                 let index = core::mem::replace(self.store.child(variable, 0), u32::MAX);

@@ -6,13 +6,14 @@ const APPLICATION_LEVELS: [u32; 3] = [1024, MAX_LEVEL, MAX_LEVEL];
 
 impl Spec {
     /// Reads any notation statements, and then one that declares something.
-    pub(super) fn next_statement(&mut self, text: &[u8], known: &Declarations, proved: Option<&Statement>) -> Result {
+    pub(super) fn next_statement(&mut self, text: &[u8], known: &Declarations, proved: &Option<Statement>) -> Result {
         if self.floor == 0 {
             self.start(text)?;
         }
+        let mut fuel = u32::MAX;
         let kind = loop {
             self.leave_scope();
-            self.scan(text)?;
+            spend(&mut fuel).and_then(|_| self.scan(text))?;
             match self.take() {
                 token::THEOREM => break Kind::Theorem,
                 token::AXIOM => break Kind::Axiom,
@@ -50,7 +51,7 @@ impl Spec {
         self.require(token::SEMICOLON, ExpectedSemicolon)?;
 
         self.at = 0;
-        let proved = proved.ok_or(ProofFileEnds)?;
+        let proved = proved.as_ref().ok_or(ProofFileEnds)?;
         ensure(kind == proved.kind, KindDiffers)?;
         if kind == Kind::Sort {
             self.symbols.table[name].sort = proved.sorts as u8 + 1;
@@ -72,7 +73,7 @@ impl Spec {
     /// Matches the pattern as a proof would. But the spec's trees share nothing, so links compare their structure.
     fn compare_formulas(&mut self, known: &Declarations, pattern: &Signature, formula: Node, kind: Kind) -> Result {
         let Self { store, stack, arguments, unequal, .. } = self;
-        let base = stack.len;
+        let (base, mut fuel) = (stack.len, u32::MAX);
         (0..pattern.arity).for_each(|index| stack[base + index] = arguments[index]);
         stack[base + pattern.arity] = formula;
         let defer = |nodes| unequal.push(nodes, StatementLimit).ok().map(drop);
@@ -80,6 +81,7 @@ impl Spec {
         known.unify::<true>(pattern, store, stack, 0, defer).ok_or(FormulasDiffer)?;
         ensure(kind != Kind::Def || known.check_dummies(pattern, store, stack, base).is_ok(), FormulasDiffer)?;
         while let Some([left, right]) = unequal.pop() {
+            spend(&mut fuel)?;
             let head = store.head(left);
             ensure(head & APPLICATION != 0 && head == store.head(right), FormulasDiffer)?;
             for index in 0..known.term(head).signature.arity {

@@ -6,7 +6,7 @@ use crate::*;
 
 pub mod token {
     #![allow(dead_code, reason = "some are used as a range, or as the first piece of a longer one")]
-    pub const RESERVED: &[u8] = b"( ) $ { } : ; > = . _ pure strict provable free sort term def axiom theorem \
+    pub const RESERVED: &[u8] = b" ( ) $ { } : ; > = . _ pure strict provable free sort term def axiom theorem \
         prefix infixl infixr notation coercion prec max import input output delimiter";
     numbered! { u32 = 0; END OPEN CLOSE DOLLAR OPEN_BRACE CLOSE_BRACE COLON SEMICOLON ARROW EQUALS DOT BLANK }
     numbered! { u32 = 12; PURE STRICT PROVABLE FREE SORT TERM DEF AXIOM THEOREM PREFIX INFIXL INFIXR NOTATION }
@@ -64,7 +64,7 @@ impl Symbols {
                 }
             }
             core::hint::cold_path();
-            *symbol = self.intern(text.get(start..end as usize).unwrap_or(&[]))?;
+            *symbol = self.intern(part(text, start, end as usize))?;
             // A key whose last byte is a blank or zero holds the whole token.
             if key >> 56 <= u64::from(b' ') {
                 self.recent[hash(key) >> 21] = (key, *symbol);

@@ -96,7 +96,7 @@ pub fn run(
             if !findings.is_needed(position) {
                 break;
             }
-            findings.note(position, spec.get().expect(text, known, statement));
+            findings.note(position, spec.get().expect(text, known, &statement.copied()));
         }
         Ok(())
     };

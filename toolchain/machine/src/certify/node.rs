@@ -4,7 +4,7 @@ use super::Outcome;
 use crate::Failure;
 use crate::domain::{Location, Shape};
 use crate::flow::Graph;
-use crate::infer::{Invariants, Rank};
+use crate::infer::{Invariants, Rank, START};
 use crate::logic::{Logic, Proof, Term};
 use crate::paths::{Descriptions, Image, Start, Visitor, Walk};
 use foldhash::HashMap;
@@ -100,12 +100,12 @@ impl<'a> Case<'a> {
             }
         }
         starts.retain(|location, _| matches!(location, Location::Start(..)));
-        Walk { logic, graph: self.graph, visitor: Prover { case: self, starts, lower } }.step(node, state)
+        Walk { logic, graph: self.graph, visitor: Prover { case: self, from: node, starts, lower } }.step(node, state)
     }
 
     pub fn start(&self, logic: &mut Logic, start: &Start) -> Outcome<Proof> {
         logic.forget_all();
-        let visitor = Prover { case: self, starts: Descriptions::new(), lower: HashMap::default() };
+        let visitor = Prover { case: self, from: START, starts: Descriptions::new(), lower: HashMap::default() };
         Walk { logic, graph: self.graph, visitor }.branch(0, &[0], start.condition, start.state)
     }
 
@@ -129,6 +129,7 @@ impl<'a> Case<'a> {
 
 struct Prover<'a> {
     case: &'a Case<'a>,
+    from: usize,
     starts: Descriptions,
     /// That the lower ranks are safe, for each loop that the paths start in.
     lower: HashMap<usize, Proof>,
@@ -157,6 +158,9 @@ impl Prover<'_> {
     fn arguments(&self, logic: &mut Logic, node: usize, state: Term) -> Option<HashMap<Term, Term>> {
         let (part, mut descriptions) = (self.case.parts.get(&node)?, logic.descriptions(state));
         descriptions.extend(&self.starts);
+        for location in self.case.invariants.wrapped.get(&[self.from, node])? {
+            descriptions.entry(*location).and_modify(|description| description.1 = logic.wrapped(*description));
+        }
         let slice = self.case.invariants.windows.get(&node).into_iter().flatten();
         for (location, holder) in [Location::Window, Location::WindowSize].into_iter().zip(slice) {
             descriptions.extend(descriptions.get(holder).copied().map(|value| (location, value)));

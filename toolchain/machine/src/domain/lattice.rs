@@ -4,6 +4,7 @@
 //! it keeps equations and strides. Its basis is in Hermite's normal form.
 
 use super::{Linear, Location, Shape, Unknown, Value};
+use num_integer::Integer;
 use std::collections::BTreeMap;
 
 /// A shape with no facts yet. A pointer's unknown is its offset from the block or window that it points into.
@@ -26,6 +27,20 @@ pub fn hull(sides: &[&Shape]) -> Shape {
         }
         let step = point.plus(-1, origin.get_or_insert_with(|| point.clone()));
         vectors.into_values().chain([step]).for_each(|vector| insert(&mut basis, vector));
+    }
+
+    // Only a pointer keeps a stride from another location. For a number that is an accident, such as a parity.
+    for (row, _) in (0..).zip(&rows).filter(|(_, row)| row.2.is_none()) {
+        let Some(stride) = basis[row as usize].as_ref().map(|own: &Linear| own.terms[0].1).filter(|&own| own > 1)
+        else {
+            continue;
+        };
+        let earlier =
+            basis[..row as usize].iter().flatten().map(|own| reduced(&basis, own.clone(), own.terms[0].0 + 1));
+        let common = earlier.fold(stride, |all, own| all.gcd(&own.coefficient(row)));
+        if common < stride {
+            insert(&mut basis, Linear::unknown(row).times(common));
+        }
     }
 
     let mut forms = vec![Linear::default(); rows.len()];

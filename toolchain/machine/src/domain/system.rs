@@ -6,6 +6,7 @@ use num_integer::Integer;
 
 /// The simplex method stops here with the bound that it has.
 const MOST_PIVOTS: usize = 200;
+const GENTLE: i128 = 1 << 12;
 
 /// The facts are tightened, so one about a single unknown has a coefficient of one or minus one.
 #[derive(Clone, Default)]
@@ -41,11 +42,6 @@ impl System {
         self.bound(fact, 0, &|_| true).is_some_and(|bound| bound.value >= 0)
     }
 
-    /// The least value by the facts about single unknowns.
-    pub fn rough_least(&self, form: &Linear) -> Option<i128> {
-        self.bound(form, i128::MIN, &|fact| self.facts[fact].terms.len() == 1).map(|bound| bound.value)
-    }
-
     /// Any bound that is `enough` may be given in place of the best.
     pub fn bound(&self, form: &Linear, enough: i128, is_usable: &dyn Fn(usize) -> bool) -> Option<Bound> {
         let divisor = form.divisor();
@@ -66,7 +62,14 @@ impl System {
             (_, relations) if relations.is_empty() => rough,
             (unknowns, relations) => {
                 let best = self.simplex(&form.direction(), &unknowns, &relations, is_usable);
-                best.and_then(|(scale, multiples)| finish(scale, multiples)).or(rough)
+                // Large coefficients may have overflowed.
+                let is_gentle = |fact: usize| self.facts[fact].terms.iter().all(|term| term.1.abs() <= GENTLE);
+                match best.and_then(|(scale, multiples)| finish(scale, multiples)) {
+                    None if !relations.iter().all(|&fact| is_gentle(fact)) => {
+                        self.bound(form, enough, &|fact| is_usable(fact) && is_gentle(fact))
+                    }
+                    best => best.or(rough),
+                }
             }
         }
     }
@@ -173,7 +176,6 @@ mod tests {
         let system = System::new(&[form(1, 0, 0), form(-2, 1, 0), form(0, -1, 7)]);
         assert_eq!(system.least(&form(-1, 0, 0)), Some(-3));
         assert_eq!(system.least(&form(-4, 4, 1)), Some(1));
-        assert_eq!(system.rough_least(&form(-1, 0, 0)), None);
         assert_eq!(System::new(&[form(-2, 1, 0)]).least(&form(1, 0, 0)), None);
     }
 }

@@ -10,6 +10,10 @@ use std::collections::{BTreeMap, BTreeSet};
 /// The offset of the first stack pointer in the stack's block.
 pub const FIRST_TOP: u32 = 0x10000;
 
+/// Only this system call has a fourth argument that matters. Its number is set shortly before it.
+const MMAP: u64 = 9;
+const LOOK_BACK: usize = 16;
+
 /// The locations that hold a known offset into the stack.
 type Pointers = BTreeMap<Location, u32>;
 
@@ -25,7 +29,14 @@ struct Effect {
 
 pub fn find(points: &mut [Point]) {
     let pointers = stack_pointers(points);
-    let effects: Vec<_> = points.iter().zip(&pointers).map(|(point, known)| effect(point, known)).collect();
+    let mut effects: Vec<_> = points.iter().zip(&pointers).map(|(point, known)| effect(point, known)).collect();
+    for (index, point) in points.iter().enumerate().filter(|(_, point)| point.instruction.operation == "SYSCALL") {
+        let earlier = points[..index].iter().rev().map(|own| own.instruction.operands);
+        let number =
+            earlier.take(LOOK_BACK).find(|operands| operands[0] == Operand::Register(0)).map(|operands| operands[1]);
+        let may_map = number.is_none_or(|number| number == Operand::Constant(MMAP)) && point.loops.is_empty();
+        effects[index].needs.extend(may_map.then_some(Register(10)));
+    }
     let mut has_changed = true;
     while std::mem::take(&mut has_changed) {
         for (point, Effect { needs, sources, results, .. }) in effects.iter().enumerate().rev() {
@@ -68,7 +79,7 @@ fn stack_pointers(points: &[Point]) -> Vec<Pointers> {
     known.into_iter().map(Option::unwrap_or_default).collect()
 }
 
-fn effect(Point { instruction, .. }: &Point, known: &Pointers) -> Effect {
+fn effect(Point { instruction, loops, .. }: &Point, known: &Pointers) -> Effect {
     let registers = |operand| match operand {
         Operand::Memory { base, index, .. } => {
             [base, index].into_iter().filter(|&own| own < 16).map(Register).collect()
@@ -94,6 +105,11 @@ fn effect(Point { instruction, .. }: &Point, known: &Pointers) -> Effect {
         Effect { needs: instruction.operands.into_iter().flat_map(registers).collect(), ..Effect::default() };
     let (sources, results, moved) = match (instruction.operation, instruction.variant, instruction.operands[1]) {
         _ if instruction.only_compares() => (vec![first, second], vec![flags], None),
+        // Before the work starts, an allocator may keep its addresses in the heap.
+        ("MOVE", ..) if first.is_none() && instruction.width == 8 && loops.is_empty() => {
+            effect.needs.extend(second);
+            (vec![], vec![], None)
+        }
         ("MOVE" | "ZERO_EXTEND", ..) => (vec![second], vec![first], pointer(second)),
         ("LEA", _, address) => (effect.needs.drain(..).map(Some).collect(), vec![first], offset(address)),
         ("ARITHMETIC", 6, _) if first == second => (vec![], vec![first, flags], None),
@@ -117,7 +133,7 @@ fn effect(Point { instruction, .. }: &Point, known: &Pointers) -> Effect {
             (vec![Some(StackCell(top))], vec![first], pointer(Some(StackCell(top))))
         }
         ("SYSCALL", ..) => {
-            effect.needs = [0, 2, 6, 7, 10].map(Register).into();
+            effect.needs = [0, 2, 6, 7].map(Register).into();
             (vec![], [0, 1, 11].map(|number| Some(Register(number))).into(), None)
         }
         (operation, ..) => {

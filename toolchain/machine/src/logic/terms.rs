@@ -39,7 +39,7 @@ macro_rules! symbols {
 symbols! {
     truth = "true", falsity = "false", and, not, imp, all, eq, le, lt, mem, class, add, mul, pow, hex, pair, cons, nil,
     plus, minus, linear, nonneg, int_le, int_lt, wrap, quotient, ranges, evaluates, lies_between, coincide, is_run,
-    unknown, no_flags, storage, machine, locates, weaker, moves, forks, safe, all_below
+    unknown, no_flags, storage, machine, weaker, moves, forks, safe, all_below
 }
 
 pub struct Terms {

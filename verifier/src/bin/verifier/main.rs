@@ -6,15 +6,14 @@
 mod input;
 mod system;
 
-use mm0_verifier::{Failure, verify};
+use mm0_verifier::{Error, Failure, verify};
 use {input::read_all, system::exit};
 
 const USAGE: &[u8] = b"verifier: usage: verifier PROOF.mmb < SPEC.mm0\n";
 const USAGE_OR_IO: u8 = 2;
 const LIMIT: u8 = 4;
 
-fn main(proof_file: Result<usize, &[u8]>) -> ! {
-    let file = proof_file.unwrap_or_else(|message| exit(USAGE_OR_IO, message));
+fn main(file: usize) -> ! {
     let Some((known, prover, spec, input)) = system::arena() else {
         exit(LIMIT, b"verifier: limit: cannot reserve address space for the arena\n")
     };
@@ -29,9 +28,13 @@ fn main(proof_file: Result<usize, &[u8]>) -> ! {
     // The message is built backwards, and written at once so that parallel runs do not interleave.
     let mut start = u8::MAX;
     let mut prepend = |byte| (input[usize::from(start)], start) = (byte, start.wrapping_sub(1));
-    ["\n", error.message(), ": "].iter().for_each(|piece| piece.bytes().rev().for_each(&mut prepend));
+    let mut later = (Error::ALL.len() as u8).wrapping_sub(error as u8);
+    for byte in Error::MESSAGES.bytes().rev() {
+        later = later.wrapping_sub(u8::from(byte == b'\n'));
+        (later == 0).then(|| prepend(byte));
+    }
     let tenths = core::iter::successors(Some(number), |&rest| (rest > 9).then_some(rest / 10));
-    tenths.for_each(|rest| prepend(b'0' + (rest % 10) as u8));
+    tenths.take(20).for_each(|rest| prepend(b'0' + (rest % 10) as u8));
     place.bytes().rev().for_each(prepend);
     exit(error.status(), &input[usize::from(start) + 1..256])
 }

@@ -25,12 +25,16 @@ global_asm!(
 /// Linux starts the program with the number of arguments, and then their addresses, on top of the stack.
 extern "C" fn start(&[count, _, path]: &[usize; 3]) -> ! {
     // SAFETY: with two arguments, `path` is the address of a string that ends in a zero.
-    crate::main(match (count == 2).then(|| unsafe { (syscall!(Sysno::open, path, 0, 0), *(path as *const u8)) }) {
-        Some((Ok(0), _)) => Err(b"verifier: standard input is closed; the spec is read from it\n"),
-        Some((Ok(file), _)) => Ok(file),
-        None | Some((_, b'-')) => Err(crate::USAGE),
-        Some(_) => Err(b"verifier: cannot open the proof file\n"),
-    })
+    let opened = (count == 2).then(|| unsafe { (syscall!(Sysno::open, path, 0, 0), *(path as *const u8)) });
+    exit(
+        crate::USAGE_OR_IO,
+        match opened {
+            Some((Ok(file), _)) if file as u32 != 0 => crate::main(file as u32 as usize),
+            Some((Ok(_), _)) => b"verifier: standard input is closed; the spec is read from it\n",
+            None | Some((_, b'-')) => crate::USAGE,
+            Some(_) => b"verifier: cannot open the proof file\n",
+        },
+    )
 }
 
 /// Unreachable in the released build, as `cargo xtask build` checks.
@@ -58,13 +62,12 @@ pub fn arena() -> Option<Regions> {
 
 /// A zeroed region. Its first `dense` bytes fill up in order, so they get huge pages, except those a short run uses.
 fn carve(heap: &mut Heap, size: usize, dense: usize) -> Option<*mut u8> {
-    let (page, small, huge, madv_hugepage) = (4 << 10, 512 << 10, 2 << 20, 14);
-    let block = heap.allocate_first_fit(Layout::from_size_align(page + huge + size, 64).ok()?).ok()?.as_ptr();
-    // The first page is skipped, because the allocator has written to it.
-    let boundary = (block.addr() + page + small).next_multiple_of(huge);
+    let (small, huge, madv_hugepage) = (512 << 10, 2 << 20, 14);
+    // The block's start is skipped, as the allocator has written there. Linux aligns large mappings to huge pages.
+    let block = heap.allocate_first_fit(Layout::from_size_align((size / huge + 2) * huge, 8).ok()?).ok()?.as_ptr();
     // SAFETY: this advice changes no byte.
-    let _ = unsafe { syscall!(Sysno::madvise, boundary, dense.saturating_sub(small), madv_hugepage) };
-    Some(block.with_addr(boundary - small))
+    let _ = unsafe { syscall!(Sysno::madvise, block.addr() + huge, dense, madv_hugepage) };
+    Some(block.wrapping_add(huge - small))
 }
 
 pub fn read(file: usize, buffer: &mut [u8]) -> Option<usize> {
@@ -85,6 +88,7 @@ pub fn map(file: usize) -> Option<&'static [u8]> {
 }
 
 /// Writes `message` to standard error and exits. If the write fails, the status still tells the verdict.
+#[inline(never)]
 pub fn exit(status: u8, message: &[u8]) -> ! {
     // SAFETY: the first call only reads the message, and the second does not return.
     unsafe {
