@@ -15,7 +15,14 @@ use sha2::{Digest, Sha256};
 
 use crate::pair::Pair;
 use crate::program::Program;
+use crate::prove_program::functions;
 use crate::{build, control_flow, prove};
+
+/// The functions whose contracts are in proofs/verifier, by the names in their records, and what each says.
+const CONTRACTS: [(&str, &str); 2] = [
+    ("reader", "on descriptor 0 it returns all of standard input, or exits with a code that is not 0"),
+    ("decoder", "it gives the opcode, data and size that the .mmb format defines, or fails if too few bytes are left"),
+];
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -43,6 +50,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
             return Ok(ExitCode::FAILURE);
         }
         println!("{} reachable instructions decode as iced-x86 says", binary.code.len());
+        CONTRACTS.iter().for_each(|(name, says)| println!("{name}_contract: {says}"));
     }
 
     let read = |path: &Path| fs::read(path).with_context(|| format!("cannot read {}", path.display()));
@@ -82,6 +90,8 @@ pub fn joined(mm0: &Path, path: &Path) -> Result<String> {
 pub struct Binary {
     pub path: PathBuf,
     pub file: Vec<u8>,
+    /// The same with its symbols and records.
+    pub linked: Vec<u8>,
     pub code: image::Code,
 }
 
@@ -92,13 +102,21 @@ impl Binary {
         let base = object::File::parse(&*file)?.segments().next().context("the verifier has no segment")?.address();
         let steps = control_flow::recover(&Program::read(&linked)?).into_values().flat_map(|function| function.steps);
         let code = steps.map(|(address, step)| ((address - base) as usize, step.instruction)).collect();
-        Ok(Self { path, file, code })
+        Ok(Self { path, file, linked, code })
     }
 }
 
-fn write_sources(Binary { file, code, .. }: &Binary) -> Result<()> {
+fn write_sources(Binary { file, linked, code, .. }: &Binary) -> Result<()> {
     let folder = build::workspace_root().join("target/bootstrap");
     let write = |name: &str, text: String| build::write_atomically(text.as_bytes(), &folder.join(name));
     let imports = "import \"../../proofs/mm0/spec.mm1\";\nimport \"../../proofs/programs/regions.mm1\";\n";
-    write("image.mm1", imports.to_owned() + &image::theorems("Verifier", file, code)?)
+    write("image.mm1", imports.to_owned() + &image::theorems("Verifier", file, code)?)?;
+    // Each has a file of its own, so that they are compiled in parallel.
+    let mut all = String::new();
+    for (name, _) in CONTRACTS {
+        let imports = format!("import \"image.mm1\";\nimport \"../../proofs/verifier/{name}.mm1\";\n");
+        write(&format!("{name}.mm1"), imports + &functions::theorems("Verifier", linked, name)?)?;
+        all += &format!("import \"{name}.mm1\";\n");
+    }
+    write("contracts.mm1", all)
 }

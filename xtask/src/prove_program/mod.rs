@@ -1,7 +1,9 @@
 //! Builds a freestanding Rust program, and proves from its contracts that its machine code meets its spec.
 
-mod cuts;
+mod frame;
+pub mod functions;
 mod paths;
+mod records;
 mod theorems;
 
 use std::path::PathBuf;
@@ -31,7 +33,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let script = format!("-Clink-arg=-T{}", build::workspace_root().join("linker.ld").display());
     let linked = build::freestanding(&package, "program", &out.join("build"), &[script])?;
     elf_checks::check(&linked)?;
-    let (file, program, cuts) = (strip::strip(&linked)?, Program::read(&linked)?, cuts::read(&linked)?);
+    let (file, program, cuts) = (strip::strip(&linked)?, Program::read(&linked)?, records::cuts(&linked)?);
     let steps = control_flow::recover(&program).into_values().flat_map(|function| function.steps).collect();
     let base = object::File::parse(&*file)?.segments().next().context("the program has no segment")?.address();
     let subject = theorems::Subject { file: &file, base, entry: program.entry, steps: &steps, cuts: &cuts };

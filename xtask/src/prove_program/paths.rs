@@ -5,9 +5,9 @@ use std::collections::BTreeMap;
 use std::fmt::Write;
 
 use anyhow::{Context, Result, bail, ensure};
-use iced_x86::{FlowControl, Instruction, InstructionInfoFactory, Mnemonic, OpAccess, Register};
+use iced_x86::{FlowControl, Instruction, InstructionInfoFactory, Mnemonic, OpAccess, OpKind, Register};
 
-use super::cuts::Cut;
+use super::records::Cut;
 use crate::control_flow::{EXIT_GROUP, Step};
 
 /// On all paths from one place together.
@@ -17,9 +17,21 @@ const MMAP: u64 = 9;
 /// `write`, `open`, `lseek` and `madvise`.
 const PLAIN_CALLS: [u64; 4] = [1, 2, 8, 28];
 
+/// What the paths are for, which decides how they end.
+#[derive(Clone, Copy)]
+pub enum Goal<'a> {
+    /// `exit_proof` has to show the claim at an exit with 0.
+    Program,
+    /// The function of this name returns, or exits with another code than 0.
+    Function(&'a str),
+}
+
 pub struct Walker<'a> {
+    goal: Goal<'a>,
     steps: &'a BTreeMap<u64, Step>,
     cuts: &'a [Cut],
+    /// Whether the paths start at a cut point.
+    at_cut: bool,
     count: usize,
     pub script: String,
     /// The number of instructions on the longest path.
@@ -38,10 +50,37 @@ struct Path {
 }
 
 impl<'a> Walker<'a> {
-    /// `known` are facts for the first instruction to rewrite with.
-    pub fn from(steps: &'a BTreeMap<u64, Step>, cuts: &'a [Cut], start: u64, known: &str) -> Result<Self> {
-        let mut walker = Self { steps, cuts, count: 0, script: String::new(), longest: 0, arrivals: BTreeMap::new() };
-        walker.walk(start, Path { indent: 2, ..Path::default() }, known).map(|()| walker)
+    /// From the entry of the program or function.
+    pub fn entering(goal: Goal<'a>, steps: &'a BTreeMap<u64, Step>, cuts: &'a [Cut], entry: u64) -> Result<Self> {
+        Self::from(goal, steps, cuts, entry, false).context("after the entry")
+    }
+
+    pub fn leaving(goal: Goal<'a>, steps: &'a BTreeMap<u64, Step>, cuts: &'a [Cut], cut: &Cut) -> Result<Self> {
+        Self::from(goal, steps, cuts, cut.address, true).with_context(|| format!("after {} {}", cut.name, cut.place))
+    }
+
+    fn from(goal: Goal<'a>, steps: &'a BTreeMap<u64, Step>, cuts: &'a [Cut], start: u64, at_cut: bool) -> Result<Self> {
+        let (script, arrivals) = (String::new(), BTreeMap::new());
+        let mut walker = Self { goal, steps, cuts, at_cut, count: 0, script, longest: 0, arrivals };
+        walker.walk(start, Path { indent: 2, ..Path::default() }).map(|()| walker)
+    }
+
+    /// A call of one of the Lisp functions that take more facts to rewrite with.
+    fn knowing(&self, path: &Path, function: &str, arguments: &str) -> String {
+        match self.goal {
+            Goal::Function(_) => format!(",(apply {function} {arguments} frame-rules)"),
+            Goal::Program if path.visited.len() == 1 && !self.at_cut => format!(",({function} {arguments} 'entry)"),
+            Goal::Program => format!(",({function} {arguments})"),
+        }
+    }
+
+    fn arrival(&self, index: usize) -> String {
+        let Cut { name, place, .. } = &self.cuts[index];
+        let step = match self.goal {
+            Goal::Program => format!("arrived 'later{index} 'known{index} '{name}_rank '{name}_regions"),
+            Goal::Function(own) => format!("goes-on 'later{index} '{own}_known{index} '({own}_regions {name}_rank)"),
+        };
+        format!(",({step} {name}_proof) -- {place}")
     }
 
     fn line(&mut self, path: &Path, text: &str) -> Result<()> {
@@ -51,22 +90,16 @@ impl<'a> Walker<'a> {
     /// One of the two ways that an instruction can go. The second takes all the remaining steps.
     fn side(&mut self, path: &Path, first_step: &str, address: u64) -> Result<()> {
         self.line(path, &format!("(case () ,{first_step}"))?;
-        self.walk(address, Path { indent: path.indent + 2, ..path.clone() }, "")?;
+        self.walk(address, Path { indent: path.indent + 2, ..path.clone() })?;
         self.line(path, ")")
     }
 
-    fn walk(&mut self, mut address: u64, mut path: Path, mut known: &str) -> Result<()> {
+    fn walk(&mut self, mut address: u64, mut path: Path) -> Result<()> {
         loop {
-            let is_leaving_a_cut = path.visited.is_empty() && known.is_empty();
+            let is_leaving_a_cut = path.visited.is_empty() && self.at_cut;
             if let Some(index) = self.cuts.iter().position(|cut| cut.address == address && !is_leaving_a_cut) {
-                let Cut { name, place, .. } = &self.cuts[index];
                 self.arrivals.insert(index, path.stack_change);
-                return self.line(
-                    &path,
-                    &format!(
-                        ",(arrived 'later{index} 'known{index} '{name}_rank '{name}_regions {name}_proof) -- {place}"
-                    ),
-                );
+                return self.line(&path, &self.arrival(index));
             }
             let Step { instruction, constants } =
                 self.steps.get(&address).with_context(|| format!("no code is at {address:#x}"))?;
@@ -77,33 +110,33 @@ impl<'a> Walker<'a> {
             path.visited.push(here);
             (self.count, self.longest) = (self.count + 1, self.longest.max(path.visited.len()));
             let comment = format!("-- {address:#x}: {instruction}");
+            let code = format!("'code_{address:x}");
             if instruction.mnemonic() == Mnemonic::Syscall {
-                let (rule, success) = match constants.get(Register::RAX) {
-                    Some(EXIT_GROUP) => ("exit", ",(exited exit_proof)"),
-                    Some(READ) => ("read", ",was-read"),
-                    Some(MMAP) => ("mmap", ",was-mapped"),
-                    Some(number) if PLAIN_CALLS.contains(&number) => ("plain", ",came-back"),
+                let (rule, success) = match (constants.get(Register::RAX), self.goal) {
+                    (Some(EXIT_GROUP), Goal::Program) => ("exit", ",(exited exit_proof)"),
+                    (Some(EXIT_GROUP), Goal::Function(_)) => ("exit", ",(exited 'omega)"),
+                    (Some(READ), _) => ("read", ",was-read"),
+                    (Some(MMAP), _) => ("mmap", ",was-mapped"),
+                    (Some(number), _) if PLAIN_CALLS.contains(&number) => {
+                        self.line(&path, &format!("{} {comment}", self.knowing(&path, "plain-call", &code)))?;
+                        address = next;
+                        continue;
+                    }
                     _ => bail!("the system call at {address:#x} is not known to be one of spec/x86.mm0"),
                 };
-                self.line(&path, &format!(",(system-call 'code_{address:x} 'call_{rule}) {comment}"))?;
+                self.line(&path, &format!(",(system-call {code} 'call_{rule}) {comment}"))?;
                 if rule == "exit" {
                     return self.line(&path, success);
                 }
-                if rule != "plain" {
-                    self.side(&path, "failed", next)?;
-                }
+                self.side(&path, "failed", next)?;
                 self.line(&path, success)?;
                 address = next;
                 continue;
             }
-            self.line(&path, &format!(",(instruction 'code_{address:x}{}) {comment}", std::mem::take(&mut known)))?;
-            let mut factory = InstructionInfoFactory::new();
-            if factory
-                .info(instruction)
-                .used_memory()
-                .iter()
-                .any(|used| matches!(used.access(), OpAccess::Write | OpAccess::ReadWrite))
-            {
+            let is_noted = matches!(self.goal, Goal::Function(_)) && loads_outside_stack(instruction);
+            let step = self.knowing(&path, if is_noted { "loading" } else { "instruction" }, &code);
+            self.line(&path, &format!("{step} {comment}"))?;
+            if stores(instruction) {
                 self.line(&path, ",stored")?;
             }
             path.stack_change += stack_change(instruction);
@@ -115,17 +148,35 @@ impl<'a> Walker<'a> {
                     self.line(&path, ",condition").map(|()| next)?
                 }
                 FlowControl::Call => (path.returns.push(next), target).1,
-                FlowControl::Return => path
-                    .returns
-                    .pop()
-                    .with_context(|| format!("the return at {address:#x} has no call since the last cut point"))?,
+                FlowControl::Return => {
+                    match (path.returns.pop(), self.goal) {
+                        (Some(caller), _) => caller,
+                        (None, Goal::Function(name)) => {
+                            return self.line(&path, &format!("(apply runs_in_time) ,(goes-on 'caller '{name}_caller '({name}_regions) {name}_proof)"));
+                        }
+                        (None, Goal::Program) => {
+                            bail!("the return at {address:#x} has no call since the last cut point")
+                        }
+                    }
+                }
                 _ => next,
             };
         }
     }
 }
 
-fn stack_change(instruction: &Instruction) -> i64 {
+pub fn stores(instruction: &Instruction) -> bool {
+    let mut factory = InstructionInfoFactory::new();
+    let accesses = factory.info(instruction).used_memory();
+    accesses.iter().any(|used| matches!(used.access(), OpAccess::Write | OpAccess::ReadWrite))
+}
+
+fn loads_outside_stack(instruction: &Instruction) -> bool {
+    let has_memory = instruction.op_count() == 2 && instruction.op1_kind() == OpKind::Memory;
+    has_memory && instruction.mnemonic() != Mnemonic::Lea && instruction.memory_base() != Register::RSP
+}
+
+pub fn stack_change(instruction: &Instruction) -> i64 {
     match (instruction.mnemonic(), instruction.op0_register(), instruction.try_immediate(1)) {
         (Mnemonic::Add, Register::RSP, Ok(amount)) => amount as i64,
         (Mnemonic::Sub, Register::RSP, Ok(amount)) => -(amount as i64),

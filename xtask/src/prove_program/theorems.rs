@@ -3,10 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt::Write;
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::cuts::{Cut, REGISTERS};
-use super::paths::Walker;
+use super::paths::{Goal, Walker};
+use super::records::{Cut, REGISTERS};
 use crate::bootstrap::image::{self, Code};
 use crate::control_flow::Step;
 
@@ -38,11 +38,9 @@ impl Subject<'_> {
     }
 
     pub fn proof(&self) -> Result<String> {
-        let walk = |start, known, place: &str| {
-            Walker::from(self.steps, self.cuts, start, known).with_context(|| format!("after {place}"))
-        };
-        let start = walk(self.entry, " 'entry", "the entry point")?;
-        let rounds = self.cuts.iter().map(|cut| walk(cut.address, "", &cut.place)).collect::<Result<Vec<_>>>()?;
+        let start = Walker::entering(Goal::Program, self.steps, self.cuts, self.entry)?;
+        let rounds = self.cuts.iter().map(|cut| Walker::leaving(Goal::Program, self.steps, self.cuts, cut));
+        let rounds = rounds.collect::<Result<Vec<_>>>()?;
         let longest = rounds.iter().map(|walker| walker.longest).fold(start.longest, usize::max);
         let rooms = stack_rooms(&start, &rounds);
         let each = |text: &dyn Fn(usize) -> String| (0..self.cuts.len()).map(text).collect::<String>();
