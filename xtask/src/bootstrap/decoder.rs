@@ -1,5 +1,5 @@
-//! Proves what an instruction decodes to, by the stages of `proofs/x86/listing.mm1`. A stage looks at few bytes, so many
-//! instructions share its lemma. What is said here of the encoding is only a guess, which `eval` then proves.
+//! Proves what an instruction decodes to, by the stages of `proofs/x86/listing.mm1`. A stage looks at few bytes, so
+//! many instructions share its lemma. What is said here of the encoding is only a guess, which `eval` then proves.
 
 use anyhow::{Context, Result};
 use iced_x86::{Decoder, DecoderOptions, Instruction, Mnemonic, OpCodeOperandKind, OpKind};

@@ -1,4 +1,4 @@
-//! Finds where a function keeps the values that its registers had at its entry. These are guesses, which the proof checks.
+//! Guesses where a function keeps the values that its registers had at its entry. The proof checks the guess.
 
 use std::collections::BTreeMap;
 

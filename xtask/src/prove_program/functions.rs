@@ -1,14 +1,13 @@
-//! Writes the proof of one function's contract: a theorem for each of its cut points, and one from its entry to its return.
+//! Writes the proof of a function's contract: a theorem for each of its cut points, and one from entry to return.
 
 use std::collections::BTreeMap;
-use std::fmt::Write;
 
 use anyhow::{Context, Result, ensure};
 
 use super::frame::{self, ARGUMENTS, Frame, PRESERVED, Place, RESULTS, STACK_POINTER};
 use super::paths::{Goal, Walker};
 use super::records::{self, Cut, REGISTERS, Signature};
-use crate::control_flow::{self, Step};
+use crate::control_flow::{self, Constants};
 use crate::program::Program;
 
 /// A function, with the variables by which its theorems speak of the state at its entry.
@@ -22,8 +21,16 @@ struct Function<'a> {
     result_size: Option<usize>,
     /// The bytes of stack that it uses below its return address. The lowest is at the variable `stack`.
     depth: i64,
+    stops: Vec<Stop<'a>>,
     /// The most steps between two cut points.
     longest: usize,
+}
+
+/// A cut point, with what the tool knows there.
+struct Stop<'a> {
+    cut: &'a Cut,
+    frame: &'a Frame,
+    constants: &'a Constants,
 }
 
 /// The last of them is `NAME_contract`.
@@ -49,18 +56,19 @@ pub fn theorems(file: &str, linked: &[u8], name: &str) -> Result<String> {
     let rounds = rounds.collect::<Result<Vec<_>>>()?;
     let longest = rounds.iter().map(|walker| walker.longest).fold(start.longest, usize::max);
     let depth = frames.values().map(|frame| -frame.top).max().unwrap_or(0);
-    let function = Function { file, signature, first_values, result_size, depth, longest };
-
-    let mut text = format!("do {{ (set-timeout 0) (warn-unused-vars #f) }};\n{}", function.caller());
-    for (index, cut) in cuts.iter().enumerate() {
-        text += &function.known(index, cut, &frames[&cut.address], &steps[&cut.address]);
-    }
-    for (index, round) in rounds.iter().enumerate() {
-        text += &function.round(index, &cuts, &frames[&cuts[index].address], &steps[&cuts[index].address], round);
-    }
-    text += &function.induction(&cuts);
-    write!(text, "{}", function.contract(&cuts, &start))?;
-    Ok(text)
+    let stops =
+        cuts.iter().map(|cut| Stop { cut, frame: &frames[&cut.address], constants: &steps[&cut.address].constants });
+    let stops = stops.collect();
+    let function = Function { file, signature, first_values, result_size, depth, stops, longest };
+    Ok([
+        "do { (set-timeout 0) (warn-unused-vars #f) };\n".to_owned(),
+        function.caller(),
+        each(0..cuts.len(), |index| function.known(index)),
+        each(0..cuts.len(), |index| function.round(index, &rounds[index])),
+        function.induction(),
+        function.contract(&start),
+    ]
+    .concat())
 }
 
 fn each<T>(items: impl IntoIterator<Item = T>, text: impl FnMut(T) -> String) -> String {
@@ -96,9 +104,8 @@ impl Function<'_> {
         let words = each(arguments, |(_, value)| format!("{value} < 2 ^ 64 /\\ "));
         let requires = format!("{name}_requires {0} -> can_load old ({name}_reads {0})", self.arguments());
         let (context, regions) = (self.context(), self.regions());
-        format!(
-            "(p: wff) (x r {context}: nat):\n  $ {words}are_apart {regions} ->\n  {requires} ->\n  {name}_caller p x {context}"
-        )
+        let caller = format!("{name}_caller p x {context}");
+        format!("(p: wff) (x r {context}: nat):\n  $ {words}are_apart {regions} ->\n  {requires} ->\n  {caller}")
     }
 
     /// That the caller goes on as it should from each state in which the function may return.
@@ -106,8 +113,8 @@ impl Function<'_> {
         let Self { file, signature: Signature { name, results, .. }, .. } = self;
         let mut offset = 0;
         let results = each(results, |&(_, size)| {
-            let place = std::mem::replace(&mut offset, 0);
-            offset = place + size;
+            let place = offset;
+            offset += size;
             match self.result_size {
                 Some(_) => format!(" (word_at m (result + {place}) {size})"),
                 None => format!(" (v{} / 2 ^ {} % 2 ^ {})", RESULTS[place / 8], place % 8 * 8, 8 * size),
@@ -128,8 +135,8 @@ impl Function<'_> {
     }
 
     /// The registers at a cut point whose values are known outright.
-    fn values(&self, cut: &Cut, frame: &Frame, step: &Step) -> BTreeMap<usize, String> {
-        let mut values: BTreeMap<_, _> = step.constants.all().map(|(own, value)| (own, value.to_string())).collect();
+    fn values(&self, Stop { cut, frame, constants }: &Stop) -> BTreeMap<usize, String> {
+        let mut values: BTreeMap<_, _> = constants.all().map(|(own, value)| (own, value.to_string())).collect();
         for (place, source) in frame.copies.iter().filter(|copy| ARGUMENTS.contains(copy.1)) {
             if let Place::Register(register) = place {
                 values.insert(*register, self.first_values[source].clone());
@@ -141,9 +148,10 @@ impl Function<'_> {
     }
 
     /// From any state at the cut point whose rank is below `r`, the program ends as it should.
-    fn known(&self, index: usize, cut: &Cut, frame: &Frame, step: &Step) -> String {
+    fn known(&self, index: usize) -> String {
+        let stop @ Stop { cut, frame, .. } = &self.stops[index];
         let Self { file, signature: Signature { name, .. }, depth, longest, .. } = self;
-        let values = each(self.values(cut, frame, step), |(register, value)| format!("v{register} = {value} /\\ "));
+        let values = each(self.values(stop), |(register, value)| format!("v{register} = {value} /\\ "));
         let copies = each(&frame.copies, |(place, source)| match (place, &self.first_values[source]) {
             (Place::Stack(offset), value) => {
                 format!("word_at m (stack + {}) 8 = {value} % 2 ^ 64 /\\ ", depth + offset)
@@ -164,40 +172,41 @@ impl Function<'_> {
         )
     }
 
-    fn all_known(&self, cuts: &[Cut]) -> String {
+    fn all_known(&self) -> String {
         let known = |index| format!("{}_known{index} p x r {} /\\ ", self.signature.name, self.context());
-        each(0..cuts.len(), known) + "true"
+        each(0..self.stops.len(), known) + "true"
     }
 
     /// An error starts with this.
-    fn round_name(&self, index: usize, cuts: &[Cut]) -> String {
-        format!("{}_from_{}{index}", self.signature.name, cuts[index].name)
+    fn round_name(&self, index: usize) -> String {
+        format!("{}_from_{}{index}", self.signature.name, self.stops[index].cut.name)
     }
 
-    fn round(&self, index: usize, cuts: &[Cut], frame: &Frame, step: &Step, walker: &Walker) -> String {
-        let (name, cut) = (&self.signature.name, &cuts[index]);
+    fn round(&self, index: usize, walker: &Walker) -> String {
+        let (name, cut) = (&self.signature.name, self.stops[index].cut);
         let mut registers = REGISTERS;
         cut.variables.iter().for_each(|(variable, register)| registers[*register] = variable);
-        let (later, registers) = (each(0..cuts.len(), |index| format!("later{index} ")), registers.join(" "));
-        let (equations, invariant) = ("= ".repeat(self.values(cut, frame, step).len()), &cut.name);
+        let (later, registers) = (each(0..self.stops.len(), |index| format!("later{index} ")), registers.join(" "));
+        let (equations, invariant) = ("= ".repeat(self.values(&self.stops[index]).len()), &cut.name);
         format!(
             "\ntheorem {} {} ->\n  {} ->\n  {name}_known{index} p x (r + 1) {} $ =
-(by (intro ranges requires readable caller ({later}_) {registers} old_flags m unread fuel ({equations}kept frame) invariant)
+(by (intro ranges requires readable caller ({later}_))
+  (intro {registers} old_flags m unread fuel ({equations}kept frame) invariant)
   (apply runs_inner_round) (rewrite {invariant}_rank at frame) (have bounds ({invariant}_bounds invariant))
   ,(entered '{name}_requires '{name}_reads '{name}_regions){}\n);\n",
-            self.round_name(index, cuts),
+            self.round_name(index),
             self.premises(),
-            self.all_known(cuts),
+            self.all_known(),
             self.context(),
             walker.script
         )
     }
 
-    fn induction(&self, cuts: &[Cut]) -> String {
+    fn induction(&self) -> String {
         let name = &self.signature.name;
-        let base = each(0..cuts.len(), |index| format!("(case () (rewrite {name}_known{index}) (intro) omega) "));
-        let step = each(0..cuts.len(), |index| format!("(case () (apply {})) ", self.round_name(index, cuts)));
-        let steps = if cuts.is_empty() {
+        let base = each(0..self.stops.len(), |index| format!("(case () (rewrite {name}_known{index}) (intro) omega) "));
+        let step = each(0..self.stops.len(), |index| format!("(case () (apply {})) ", self.round_name(index)));
+        let steps = if self.stops.is_empty() {
             String::new()
         } else {
             format!(" (induction r)\n  (case () split {base})\n  (case (r ih) split {step})")
@@ -205,11 +214,11 @@ impl Function<'_> {
         format!(
             "\ntheorem {name}_rounds {} ->\n  {} $ =\n(by (intro _ _ _ _){steps});\n",
             self.premises(),
-            self.all_known(cuts)
+            self.all_known()
         )
     }
 
-    fn contract(&self, cuts: &[Cut], walker: &Walker) -> String {
+    fn contract(&self, walker: &Walker) -> String {
         let Self { file, signature: Signature { name, address, .. }, depth, longest, .. } = self;
         let registers = each(0..16, |register| match self.first_values.get(&register) {
             _ if register == STACK_POINTER => format!("stack + {depth} :: "),
@@ -217,11 +226,11 @@ impl Function<'_> {
             None => format!("{} :: ", REGISTERS[register]),
         });
         let regions = self.regions();
-        let names = each(0..cuts.len(), |index| format!("later{index} "));
-        let rounds = if cuts.is_empty() {
+        let names = each(0..self.stops.len(), |index| format!("later{index} "));
+        let rounds = if self.stops.is_empty() {
             String::new()
         } else {
-            format!("(have all $ {} $ (apply {name}_rounds)) (obtain ({names}_) all) (clear all)", self.all_known(cuts))
+            format!("(have all $ {} $ (apply {name}_rounds)) (obtain ({names}_) all) (clear all)", self.all_known())
         };
         format!(
             "\ntheorem {name}_contract {} ->
