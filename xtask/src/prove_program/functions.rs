@@ -102,7 +102,7 @@ impl Function<'_> {
         let (name, arguments) =
             (&self.signature.name, self.first_values.iter().filter(|own| ARGUMENTS.contains(own.0)));
         let words = each(arguments, |(_, value)| format!("{value} < 2 ^ 64 /\\ "));
-        let requires = format!("{name}_requires {0} -> can_load old ({name}_reads {0})", self.arguments());
+        let requires = format!("{name}_requires {0} -> are_readable old ({name}_reads {0})", self.arguments());
         let (context, regions) = (self.context(), self.regions());
         let caller = format!("{name}_caller p x {context}");
         format!("(p: wff) (x r {context}: nat):\n  $ {words}are_apart {regions} ->\n  {requires} ->\n  {caller}")

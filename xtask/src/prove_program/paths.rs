@@ -148,17 +148,16 @@ impl<'a> Walker<'a> {
                     self.line(&path, ",condition").map(|()| next)?
                 }
                 FlowControl::Call => (path.returns.push(next), target).1,
-                FlowControl::Return => {
-                    match (path.returns.pop(), self.goal) {
-                        (Some(caller), _) => caller,
-                        (None, Goal::Function(name)) => {
-                            return self.line(&path, &format!("(apply runs_in_time) ,(goes-on 'caller '{name}_caller '({name}_regions) {name}_proof)"));
-                        }
-                        (None, Goal::Program) => {
-                            bail!("the return at {address:#x} has no call since the last cut point")
-                        }
+                FlowControl::Return => match (path.returns.pop(), self.goal) {
+                    (Some(caller), _) => caller,
+                    (None, Goal::Function(name)) => {
+                        let step = format!("goes-on 'caller '{name}_caller '({name}_regions) {name}_proof");
+                        return self.line(&path, &format!("(apply runs_in_time) ,({step})"));
                     }
-                }
+                    (None, Goal::Program) => {
+                        bail!("the return at {address:#x} has no call since the last cut point")
+                    }
+                },
                 _ => next,
             };
         }
