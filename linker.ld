@@ -9,7 +9,8 @@ PHDRS {
 
 SECTIONS {
   . = 0x400000 + SIZEOF_HEADERS;
-  .text : { *(.text .text.*) } :image
+  /* Padding between functions would only be more bytes to prove. */
+  .text : SUBALIGN(1) { *(.text .text.*) } :image
   /* Builds without `cargo xtask` are position independent; their tables of addresses are filled
      in by the linker and never written. */
   .rodata : { *(.rodata .rodata.* .data.rel.ro .data.rel.ro.* .got .got.*) } :image

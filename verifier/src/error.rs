@@ -19,7 +19,7 @@ pub fn ensure(condition: bool, error: Error) -> Result {
     Ok(())
 }
 
-/// Gives a loop a bound that can be seen in it. Each gets more fuel than any input within the limits needs.
+/// Gives a loop a bound that can be seen in it.
 pub fn spend(fuel: &mut u32) -> Result<bool> {
     *fuel = fuel.wrapping_sub(1);
     ensure(*fuel != 0, Error::StatementLimit).map(|()| true)
@@ -44,8 +44,7 @@ macro_rules! errors {
 
         impl Error {
             pub const ALL: &[Self] = &[$(Self::$name,)*];
-            /// A line for each, in order.
-            pub const MESSAGES: &str = concat!($(": ", $message, "\n"),*);
+            #[doc(hidden)] pub const MESSAGES: &str = concat!($(": ", $message, "\n"),*);
             pub fn message(self) -> &'static str { Self::MESSAGES.lines().nth(self as usize).map_or("", |own| &own[2..]) }
         }
     };

@@ -19,7 +19,6 @@ macro_rules! numbered {
     };
 }
 
-mod command;
 mod conversion;
 mod declarations;
 mod error;
@@ -32,9 +31,9 @@ mod spec;
 mod store;
 mod variables;
 
-use {Error::*, command::*, declarations::*, error::*, limits::*, list::*, mmb::*, store::*};
-pub use {command::decode_command, error::Error, error::Failure, limits::ARENA_MIB};
+use {Error::*, declarations::*, error::*, limits::*, list::*, mmb::*, store::*};
 pub use {declarations::Declarations, mmb::Statement, mmb::Statements, prover::Prover, spec::Spec};
+pub use {error::Error, error::Failure, limits::ARENA_MIB, mmb::decode_command};
 
 /// Checks the file `proof` against the spec `text`. A use of Sorry is reported only if nothing else is wrong.
 pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, text: &[u8], proof: &[u8]) -> Verdict {
@@ -43,7 +42,7 @@ pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, te
     for _ in 0..(SORTS + TERMS + THEOREMS) / BATCH + 1 {
         prover.batch.len = 0;
         // It ends early with a failure, or with none at the end of both files.
-        let early = (0..BATCH).try_for_each(|_| {
+        let early: core::result::Result<(), Option<Failure>> = (0..BATCH).try_for_each(|_| {
             let statement = known.declare(&mut statements)?;
             spec.expect(text, known, &statement)?;
             prover.batch.push(statement.ok_or(None)?, DeclarationLimit).map(drop).or(Ok(()))
@@ -54,7 +53,7 @@ pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, te
                 result => verdict = verdict.and(result),
             }
         }
-        if let Err::<(), Option<Failure>>(failure) = early {
+        if let Err(failure) = early {
             return failure.map_or(verdict, Err);
         }
     }

@@ -21,6 +21,8 @@ pub const STORE: usize = ARENA_MIB << 14;
 pub const SYNTAX: usize = ARENA_MIB << 11;
 /// One more than the arguments, or the hypotheses, of one declaration.
 pub const BINDERS: usize = 1 << 16;
+/// Rounds of a loop that takes a token, a node or a command in each. The other limits come first.
+pub const FUEL: u32 = u32::MAX;
 pub const BATCH: usize = 2048;
 pub const SORTS: usize = 128;
 pub const BOUND_VARIABLES: u32 = 55;

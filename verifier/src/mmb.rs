@@ -1,10 +1,21 @@
-//! The layout of an `.mmb` file: its header, tables and statements.
+//! The layout of an `.mmb` file: its header, tables, commands and statements.
 
 use crate::*;
 
 // Sort modifiers, by the number of their bit.
 numbered! { u32 = 0; PURE STRICT PROVABLE FREE }
 
+pub mod op {
+    #![allow(dead_code, reason = "the commands that also save are told by their lowest bit")]
+    numbered! { u32 = 0x00; END }
+    numbered! { u32 = 0x10; TERM TERM_SAVE REF DUMMY THM THM_SAVE HYP CONV REFL SYM CONG UNFOLD CONV_CUT }
+    numbered! { u32 = 0x1E; CONV_SAVE SAVE SORRY }
+    numbered! { u32 = 0x30; UTERM UTERM_SAVE UREF UDUMMY }
+    numbered! { u32 = 0x36; UHYP }
+}
+
+/// Added to an opcode that has one byte of data.
+pub const ONE_BYTE: u32 = 0x40;
 const HEADER_SIZE: usize = 40;
 
 /// As much of a range as there is. Even if that is nothing, it points into the slice.
@@ -18,6 +29,27 @@ pub fn from(file: &[u8], offset: usize) -> &[u8] {
 
 pub fn read<const N: usize>(file: &[u8], offset: usize) -> Result<[u8; N]> {
     file.get(offset..).and_then(<[u8]>::first_chunk).copied().ok_or(Truncated)
+}
+
+/// The opcode above the data, and the data's size. The format pads the file to five bytes, so with fewer nothing fits.
+#[inline(always)]
+pub fn split_command(bytes: &[u8]) -> (u64, u8) {
+    let Some(&[first, ref data @ ..]) = bytes.first_chunk::<5>() else { return (0, 4) };
+    let (data, width) = (u32::from_le_bytes(*data), first >> 6);
+    let (data, width) = if width == 3 { (data, 4) } else { (data & ((1 << (8 * width)) - 1), width) };
+    (u64::from(first & 0x3F) << 32 | u64::from(data), width)
+}
+
+/// The copy whose machine code has a proved contract. Only the binary needs it to be public.
+#[inline(never)]
+pub fn decode_command(bytes: &[u8]) -> (u64, u8) {
+    split_command(bytes)
+}
+
+#[inline(always)]
+pub fn command(rest: &mut &[u8]) -> Result<(u32, u32)> {
+    let (both, width) = decode_command(rest);
+    rest.split_off(..1 + usize::from(width)).map(|_| ((both >> 32) as u32, both as u32)).ok_or(Truncated)
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,7 +108,7 @@ impl<'a> Statements<'a> {
         let mut rest = from(self.file, self.offset);
         let (op, length) = command(&mut rest)?;
         let ([(_, _, sorts), (_, _, terms), (_, _, theorems)], local) = (self.tables, op & 8 != 0);
-        let (mut kind, (table, count, seen)) = match op {
+        let (kind, (table, count, seen)) = match op {
             0 => return ensure(self.tables.iter().all(|table| table.1 == table.2), DeclarationCount).map(|()| None),
             4 | 12 => (Kind::Sort, &mut self.tables[0]),
             5 | 13 => (Kind::Term, &mut self.tables[1]),
@@ -90,9 +122,7 @@ impl<'a> Statements<'a> {
             _ => u64::from_le_bytes(read(self.file, *table as usize + 8 * *seen as usize)?),
         };
         *seen += 1;
-        if kind == Kind::Term && entry & 0x80_0000 != 0 {
-            kind = Kind::Def;
-        }
+        let kind = if kind == Kind::Term && entry & 0x80_0000 != 0 { Kind::Def } else { kind };
         ensure(!local || matches!(kind, Kind::Def | Kind::Theorem), LocalAssumption)?;
         let (body, end) = (self.file.len() - rest.len(), self.offset + length as usize);
         ensure(if matches!(kind, Kind::Sort | Kind::Term) { end == body } else { end > body }, StatementLength)?;

@@ -1,6 +1,6 @@
 //! The stack machine that runs one declaration's proof. In the comments, the top of the stack is on the right.
 
-use crate::{pattern::Stack, variables::Images, *};
+use crate::{pattern::Stack, *};
 
 /// The working memory of one proof at a time.
 #[repr(C)]
@@ -16,7 +16,8 @@ pub struct Prover {
     pub(crate) store: Store,
     pub(crate) stack: Stack,
     pub(crate) heap: List<Node, SLOTS>,
-    pub(crate) images: Images,
+    /// For each bound variable of a signature, the variable that stands for it, as a set.
+    pub(crate) images: List<u64, 64>,
     /// The proofs that Hyp has assumed.
     hypotheses: List<Node, BINDERS>,
     pub(crate) batch: List<Statement, BATCH>,
@@ -26,24 +27,22 @@ impl Prover {
     /// Checks the proof of a statement that `known` has declared. [`Sorry`] means that it is valid but for that.
     #[inline(never)]
     pub fn check(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Verdict {
-        if matches!(statement.kind, Kind::Sort | Kind::Term) {
-            return Ok(());
-        }
-        self.run(known, file, statement).map_err(|error| error.in_proof(file.len() - self.left))
+        let has_proof = !matches!(statement.kind, Kind::Sort | Kind::Term);
+        let result = if has_proof { self.run(known, file, statement) } else { Ok(()) };
+        result.map_err(|error| error.in_proof(file.len() - self.left))
     }
 
     fn run(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Result {
-        let (signature, mut rest, mut sorry) = (known.signature(statement), from(file, statement.body), None);
+        let (mut rest, mut sorry, mut fuel) = (from(file, statement.body), None, FUEL);
         (self.store.len, self.stack.len, self.heap.len, self.hypotheses.len, self.bound_variables) = (0, 0, 0, 0, 0);
         // A def's body is an expression, so it may apply no theorem.
         self.theorems = if statement.kind == Kind::Def { 0 } else { statement.theorems };
         (self.terms, self.quick_ref) = (statement.terms, ONE_BYTE | op::REF);
-        for index in 0..signature.arity {
-            let binder = known.binder(signature, index);
+        let signature = known.signature(statement);
+        for binder in (0..signature.arity).map(|index| known.binder(signature, index)) {
             self.bound_variables += head_of(binder) / BOUND;
             self.heap.push(self.store.add(head_of(binder), binder, 0, [])?, HeapLimit)?;
         }
-        let mut fuel = u32::MAX;
         while let (op, data) = self.common_commands(known, &mut rest)?
             && (op != op::END && spend(&mut fuel)?)
         {

@@ -2,10 +2,7 @@
 
 use crate::{pattern::LINK, pattern::Stack, *};
 
-/// For each bound variable of a signature, the variable that stands for it, as a set.
-pub type Images = List<u64, 64>;
-
-fn image(images: &Images, mut variables: u64) -> u64 {
+fn image(images: &List<u64, 64>, mut variables: u64) -> u64 {
     let mut union = 0;
     while variables != 0 {
         (union, variables) = (union | images[variables.trailing_zeros()], variables & (variables - 1));
@@ -23,12 +20,10 @@ impl Prover {
             let (binder, argument) = (known.binder(theorem, index), self.store.type_of(self.stack[base + index]));
             ensure(fits(head_of(argument), head_of(binder)), ArgumentType)?;
             // A bound argument avoids all before it, and a regular one the bound ones that it may not depend on.
-            let mut forbidden = seen;
+            let (mut forbidden, own) = (seen, binder & VARIABLES);
             match head_of(binder) & BOUND {
                 0 => forbidden = image(&self.images, bound & !binder),
-                _ => {
-                    (self.images[(binder & VARIABLES).trailing_zeros()], bound) = (argument, bound | binder & VARIABLES)
-                }
+                _ => (self.images[own.trailing_zeros()], bound) = (argument, bound | own),
             }
             ensure(argument & forbidden & VARIABLES == 0, Disjointness)?;
             seen |= argument;
@@ -38,8 +33,7 @@ impl Prover {
 
     /// Narrows each node's variables to its free ones. The store holds only expressions, each after its children.
     pub(crate) fn keep_free_variables(&mut self, known: &Declarations) {
-        let (Self { store, images, .. }, mut next) = (self, 0);
-        let end = u64::from(store.len);
+        let (end, Self { store, images, .. }, mut next) = (u64::from(self.store.len), self, 0);
         while next < end {
             let (node, head) = (next as Node, store.head(next as Node));
             if head & APPLICATION != 0 {

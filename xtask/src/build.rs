@@ -18,7 +18,7 @@ const TARGET: &str = "x86_64-unknown-linux-gnu";
 const ARENA_VARIABLE: &str = "MM0_ARENA_MIB";
 
 /// These keep out the relocations, indirect jumps and vector instructions that the checks refuse.
-const CODEGEN_FLAGS: [&str; 15] = [
+const CODEGEN_FLAGS: [&str; 18] = [
     "-Crelocation-model=static",
     "-Cjump-tables=no",
     "-Cno-vectorize-loops",
@@ -31,7 +31,10 @@ const CODEGEN_FLAGS: [&str; 15] = [
     "-Cllvm-args=-max-bytes-for-alignment=1",
     "-Cllvm-args=-align-all-functions=1",
     "-Cllvm-args=-inline-threshold=30",
-    // These two passes give loops extra values to carry, which then spill.
+    "-Cllvm-args=-tail-dup-placement=false",
+    // These passes give loops extra values to carry, which then spill.
+    "-Cllvm-args=-enable-pre=false",
+    "-Cllvm-args=-enable-load-pre=false",
     "-Cllvm-args=-disable-lsr",
     "-Cllvm-args=-disable-machine-licm",
     // Otherwise a loop's own test is replaced by a count of rounds, from which it is hard to see that an index is in range.

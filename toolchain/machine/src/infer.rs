@@ -14,8 +14,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 /// Stands for the start, among the nodes that a path may come from.
 pub const START: usize = usize::MAX;
-/// In so many rounds, a bound moves only as far as the loop's own tests.
+/// In so many rounds a bound moves only as far as the loop's own tests. A large loop has too many, and gets one such round.
 const CAREFUL_ROUNDS: usize = 8;
+const LARGE_LOOP: usize = 300;
 
 pub struct Inferred {
     pub(crate) graph: Graph,
@@ -220,7 +221,8 @@ impl<'a, 'l> Search<'a, 'l> {
     }
 
     fn close_loop(&mut self, head: usize) {
-        let mut rounds = 0;
+        let (careful_rounds, mut rounds) =
+            (if self.graph.points[head].body_size > LARGE_LOOP { 1 } else { CAREFUL_ROUNDS }, 0);
         while self.changed.remove(&head) {
             let old = self.found.shapes.get(&head);
             let is_inside = |from: &usize| self.graph.points.get(*from).is_some_and(|own| own.loops.contains(&head));
@@ -235,7 +237,11 @@ impl<'a, 'l> Search<'a, 'l> {
             let is_entered = !new.is_empty();
             if !is_entered {
                 new = ends(true);
-                widening = if rounds < CAREFUL_ROUNDS { Widening::ToTests } else { Widening::ToThresholds };
+                widening = match rounds {
+                    0 => Widening::ToTests,
+                    _ if rounds < careful_rounds => Widening::ToOwnTests,
+                    _ => Widening::ToThresholds,
+                };
             }
             if std::env::var("EDGE")
                 .is_ok_and(|a| u64::from_str_radix(&a, 16).unwrap() + 0x400000 == self.graph.points[head].site.address)

@@ -5,7 +5,7 @@ use super::*;
 impl Spec {
     /// Reads `binders: a > ... > z`. Returns `z`: a term's return type, or the node of a theorem's conclusion.
     pub(super) fn signature(&mut self, known: &Declarations, kind: Kind) -> Result<u64> {
-        let (is_theorem, mut fuel) = (matches!(kind, Kind::Axiom | Kind::Theorem), u32::MAX);
+        let (is_theorem, mut fuel) = (matches!(kind, Kind::Axiom | Kind::Theorem), FUEL);
         while let open @ (token::OPEN | token::OPEN_BRACE) = self.take() {
             // The names are declared after their type, which may not mention them.
             let first = self.at;
@@ -78,7 +78,7 @@ impl Spec {
 
     /// `sort x y ...`
     fn regular_type(&mut self) -> Result<Type> {
-        let (mut binder, mut fuel) = (type_of(self.sort()? << 1, 0), u32::MAX);
+        let (mut binder, mut fuel) = (type_of(self.sort()? << 1, 0), FUEL);
         while self.is_at_name() && spend(&mut fuel)? {
             let variable = self.variable().map(|variable| self.store.type_of(variable))?;
             ensure(head_of(variable) & BOUND != 0 && (variable & VARIABLES) >> (self.bound % 64) == 0, Dependencies)?;

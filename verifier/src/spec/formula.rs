@@ -18,7 +18,7 @@ impl Spec {
     pub(super) fn formula(&mut self) -> Result<Node> {
         self.require(token::DOLLAR, ExpectedMath)?;
         // Part zero is an operand of the lowest level.
-        let (mut frame, mut fuel) = (Frame { node: 0, part: 0, parentheses: 0 }, u32::MAX);
+        let (mut frame, mut fuel) = (Frame { node: 0, part: 0, parentheses: 0 }, FUEL);
         loop {
             spend(&mut fuel)?;
             let (part, mut operand, mut level) = (self.parts[frame.part], frame.node, MAX_LEVEL);
@@ -58,11 +58,9 @@ impl Spec {
             }
             let part = self.parts[frame.part];
             ensure(level >= part.level, Precedence)?;
-            if !fits(self.store.head(operand), part.head) {
-                operand = self.coerce(operand, part.head)?;
-            }
-            *self.store.child(frame.node, part.value) = operand;
-            frame.part += 1;
+            let is_ready = fits(self.store.head(operand), part.head);
+            operand = if is_ready { operand } else { self.coerce(operand, part.head)? };
+            (*self.store.child(frame.node, part.value), frame.part) = (operand, frame.part + 1);
         }
     }
 

@@ -43,9 +43,7 @@ impl Spec {
     #[inline(never)]
     pub(super) fn scan(&mut self, text: &[u8]) -> Result {
         let (mut offset, mut count, mut named, mut in_math) = (self.offset as usize, 0, 0, false);
-        let mut fuel = u32::MAX;
-        loop {
-            spend(&mut fuel)?;
+        for _ in 0..FUEL {
             // Every byte takes the same few steps, as branches would be mispredicted.
             let (classes, mut holds) = (&self.classes[usize::from(in_math)], 0);
             while let Some(class @ Class { before: ..STOPS, .. }) = text.get(offset).map(|&byte| &classes[byte.into()])
@@ -76,6 +74,7 @@ impl Spec {
             }
             (named, offset) = (count, end_of_comment(text, offset.min(text.len())));
         }
+        Err(StatementLimit)
     }
 }
 

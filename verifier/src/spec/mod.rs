@@ -10,8 +10,7 @@ mod notation;
 mod statement;
 mod symbols;
 
-use crate::*;
-use {notation::*, symbols::*};
+use {crate::*, notation::*, symbols::*};
 
 /// The state of the spec's parser.
 #[repr(C)]
@@ -54,11 +53,9 @@ impl Spec {
     /// It is called for each statement in order, with the same text.
     #[inline(never)]
     pub fn expect(&mut self, text: &[u8], known: &Declarations, statement: &Option<Statement>) -> Verdict {
-        if statement.is_some_and(|statement| statement.local) {
-            return Ok(());
-        }
+        let is_local = statement.is_some_and(|statement| statement.local);
+        let result = if is_local { Ok(()) } else { self.next_statement(text, known, statement) };
         // An error is about the last token taken.
-        let result = self.next_statement(text, known, statement);
         result.map_err(|error| Failure { error, in_spec: true, offset: self.starts[self.at.max(1) - 1] as usize })
     }
 
@@ -75,6 +72,7 @@ impl Spec {
         self.peek() == token && self.take() == token
     }
 
+    #[inline(never)]
     fn require(&mut self, token: u32, otherwise: Error) -> Result {
         ensure(self.take() == token, otherwise)
     }
@@ -83,6 +81,7 @@ impl Spec {
         self.symbols.table[self.peek()].is_name != 0
     }
 
+    #[inline(never)]
     fn name(&mut self) -> Result<u32> {
         let (is_name, name) = (self.is_at_name(), self.take());
         ensure(is_name, ExpectedName).map(|()| name)

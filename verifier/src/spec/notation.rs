@@ -35,7 +35,7 @@ impl Spec {
 
     /// `delimiter $ both $;` or `delimiter $ left $ $ right $;`
     pub(super) fn delimiter_statement(&mut self, text: &[u8]) -> Result {
-        let (start, mut fuel) = (self.at, u32::MAX);
+        let (start, mut fuel) = (self.at, FUEL);
         for is_left in [true, false] {
             // If there is no second list, the first is read again.
             self.at = if self.peek() == token::DOLLAR { self.at } else { start };
@@ -106,7 +106,7 @@ impl Spec {
         let (first, level) = self.leveled_constant(text)?;
         let notation = self.part(START, term.signature.arity, 0, term.head)?;
         // `open` is the last part if that is an operand, whose level depends on what follows it.
-        let (mut unused, mut open, mut fuel) = (term.signature.arity, 0, u32::MAX);
+        let (mut unused, mut open, mut fuel) = (term.signature.arity, 0, FUEL);
         while !self.eat(token::SEMICOLON) && spend(&mut fuel)? {
             if self.is_at_name() {
                 let variable = self.variable()?;

@@ -10,7 +10,7 @@ impl Spec {
         if self.floor == 0 {
             self.start(text)?;
         }
-        let mut fuel = u32::MAX;
+        let mut fuel = FUEL;
         let kind = loop {
             self.leave_scope();
             spend(&mut fuel).and_then(|_| self.scan(text))?;
@@ -41,9 +41,7 @@ impl Spec {
         let symbol = &self.symbols.table[name];
         let meaning = if is_theorem { symbol.is_theorem.into() } else { symbol.term };
         ensure(if kind == Kind::Sort { symbol.sort == 0 } else { meaning == 0 }, DuplicateName)?;
-        if kind != Kind::Sort {
-            detail = self.signature(known, kind)?;
-        }
+        let detail = if kind == Kind::Sort { detail } else { self.signature(known, kind)? };
         let mut formula = if is_theorem { detail as Node } else { 0 };
         if kind == Kind::Def && self.eat(token::EQUALS) {
             formula = self.formula().and_then(|body| self.coerce(body, head_of(detail)))?;
@@ -73,7 +71,7 @@ impl Spec {
     /// Matches the pattern as a proof would. But the spec's trees share nothing, so links compare their structure.
     fn compare_formulas(&mut self, known: &Declarations, pattern: &Signature, formula: Node, kind: Kind) -> Result {
         let Self { store, stack, arguments, unequal, .. } = self;
-        let (base, mut fuel) = (stack.len, u32::MAX);
+        let (base, mut fuel) = (stack.len, FUEL);
         (0..pattern.arity).for_each(|index| stack[base + index] = arguments[index]);
         stack[base + pattern.arity] = formula;
         let defer = |nodes| unequal.push(nodes, StatementLimit).ok().map(drop);

@@ -60,6 +60,7 @@ pub fn theorems(name: &str, file: &[u8], code: &Code) -> Result<String> {
         walk,
         "theorem image_size: $ len {name} = {size} /\\ is_string {name} $ = '(rest_last rest_{end:x} ,(by eval));
 theorem image_is_elf: $ is_elf {name} $ = (by (rewrite is_elf) {by_header});
+do {{ (def image-entry $ {entry} $) (def image-base $ {base} $) (def image-extent $ {limit} $) }};
 theorem image_entry: $ elf_entry {name} = {entry} $ = (by {by_header});
 theorem image_segment: $ is_string {name} /\\ elf_size {name} <= len {name} /\\
   elf_base {name} = {base} /\\ elf_size {name} = {limit} $ = (by {by_header});"

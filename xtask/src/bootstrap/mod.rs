@@ -16,7 +16,7 @@ use sha2::{Digest, Sha256};
 use crate::pair::Pair;
 use crate::program::Program;
 use crate::prove_program::functions;
-use crate::{build, control_flow, prove};
+use crate::{build, control_flow, prove, termination};
 
 /// The functions whose contracts are in proofs/verifier, by the names in their records, and what each says.
 const CONTRACTS: [(&str, &str); 2] = [
@@ -35,20 +35,24 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let [dist, specs] = ["target/dist", "spec"].map(|name| build::workspace_root().join(name));
+    let root = build::workspace_root();
+    let [dist, specs] = ["target/dist", "spec"].map(|name| root.join(name));
     let [verifier, mm0, proof, spec] =
         ["verifier", "mm0", "bootstrap.mmb", "bootstrap.mm0"].map(|name| dist.join(name));
     let pair = Pair { proof, spec };
     if !args.check {
         let (binary, mm0) = (Binary::build()?, build::toolchain()?);
+        let inferred = termination::infer(&mm0, &binary.linked)?;
         write_sources(&binary)?;
-        build::write_atomically(
-            spec_text::with_bytes(&joined(&mm0, &specs.join("verifier.mm0"))?, "Verifier", &binary.file)?.as_bytes(),
-            &pair.spec,
-        )?;
-        if !prove::compile(&mm0, &build::workspace_root().join("proofs/verifier.mm1"), &pair)? {
+        let (source, compiled) = (root.join("proofs/verifier.mm1"), root.join("target/bootstrap/compiled.mmb"));
+        let status = Command::new(&mm0).args(["compile", "--warn-as-error"]).args([&source, &compiled]).status();
+        if !status.context("cannot run mm0")?.success() {
             return Ok(ExitCode::FAILURE);
         }
+        let proof = termination::certify(&fs::read(compiled)?, "Verifier", &inferred, &binary.linked)?;
+        build::write_atomically(&proof, &pair.proof)?;
+        let spec = spec_text::with_bytes(&joined(&mm0, &specs.join("verifier.mm0"))?, "Verifier", &binary.file)?;
+        build::write_atomically(spec.as_bytes(), &pair.spec)?;
         println!("{} reachable instructions decode as iced-x86 says", binary.code.len());
         CONTRACTS.iter().for_each(|(name, says)| println!("{name}_contract: {says}"));
     }

@@ -55,7 +55,8 @@ pub fn theorems(file: &str, linked: &[u8], name: &str) -> Result<String> {
     let rounds = cuts.iter().map(|cut| Walker::leaving(Goal::Function(name), &steps, &cuts, cut));
     let rounds = rounds.collect::<Result<Vec<_>>>()?;
     let longest = rounds.iter().map(|walker| walker.longest).fold(start.longest, usize::max);
-    let depth = frames.values().map(|frame| -frame.top).max().unwrap_or(0);
+    let lowest = cuts.iter().zip(&rounds).map(|(cut, walker)| frames[&cut.address].top + walker.deepest);
+    let depth = -lowest.fold(start.deepest, i64::min);
     let stops =
         cuts.iter().map(|cut| Stop { cut, frame: &frames[&cut.address], constants: &steps[&cut.address].constants });
     let stops = stops.collect();

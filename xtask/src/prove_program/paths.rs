@@ -36,6 +36,8 @@ pub struct Walker<'a> {
     pub script: String,
     /// The number of instructions on the longest path.
     pub longest: usize,
+    /// The least that is ever added to RSP, also in callees.
+    pub deepest: i64,
     /// The cut points that are reached, with what has been added to RSP on the way.
     pub arrivals: BTreeMap<usize, i64>,
 }
@@ -61,7 +63,7 @@ impl<'a> Walker<'a> {
 
     fn from(goal: Goal<'a>, steps: &'a BTreeMap<u64, Step>, cuts: &'a [Cut], start: u64, at_cut: bool) -> Result<Self> {
         let (script, arrivals) = (String::new(), BTreeMap::new());
-        let mut walker = Self { goal, steps, cuts, at_cut, count: 0, script, longest: 0, arrivals };
+        let mut walker = Self { goal, steps, cuts, at_cut, count: 0, script, longest: 0, deepest: 0, arrivals };
         walker.walk(start, Path { indent: 2, ..Path::default() }).map(|()| walker)
     }
 
@@ -140,6 +142,7 @@ impl<'a> Walker<'a> {
                 self.line(&path, ",stored")?;
             }
             path.stack_change += stack_change(instruction);
+            self.deepest = self.deepest.min(path.stack_change);
             address = match instruction.flow_control() {
                 FlowControl::UnconditionalBranch => target,
                 FlowControl::ConditionalBranch => {

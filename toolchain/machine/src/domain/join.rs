@@ -6,7 +6,7 @@ use super::{Linear, Location, Shape, Solution, System, lattice};
 use std::collections::BTreeSet;
 
 /// The lower bounds that a falling one jumps to.
-const THRESHOLDS: [i128; 6] = [1, 0, -1, 1 - (1 << 32), 1 - (1 << 63), 1 - (1 << 64)];
+const THRESHOLDS: [i128; 7] = [1, 0, -1, 2 - (1 << 32), 1 - (1 << 32), 1 - (1 << 63), 1 - (1 << 64)];
 /// A relation with a larger coefficient or constant is taken for an accident.
 const STEEPEST: i128 = 256;
 const WIDEST_GAP: i128 = 1 << 16;
@@ -18,6 +18,8 @@ pub enum Widening {
     None,
     /// If it creeps, it moves to the next test on that side, or else to a threshold.
     ToTests,
+    /// The same, but a relation between unknowns goes straight to a threshold.
+    ToOwnTests,
     /// It moves to a threshold, or is dropped. No new direction is tried, so this comes to an end.
     ToThresholds,
 }
@@ -48,10 +50,11 @@ pub fn join(shapes: &[&Shape], mut widening: Widening) -> Shape {
         Some(Side { system: System::new(&shape.facts), projection: project(&shape.facts, &solution), solution })
     };
     let Some(sides) = shapes.iter().map(side).collect::<Option<Vec<_>>>() else { return joined };
-    let directions = match widening {
+    let mut directions = match widening {
         Widening::ToThresholds => shapes[0].facts.iter().map(Linear::direction).collect(),
-        _ => directions(&joined, &sides),
+        _ => directions(&sides),
     };
+    directions.extend(progress(&joined, &sides[0]));
     let favoured = favoured(&joined, &sides);
     let is_plain =
         |own: &Linear| (2..=4).contains(&own.terms.len()) && own.terms.iter().all(|term| term.1.abs() <= STEEPEST);
@@ -67,7 +70,8 @@ pub fn join(shapes: &[&Shape], mut widening: Widening) -> Shape {
         let tests = sides.iter().flat_map(|side| &side.projection.facts).filter(|own| own.terms == direction.terms);
         let threshold = || THRESHOLDS.into_iter().find(|&own| own <= least);
         let bound = match widening {
-            Widening::ToTests if (1..=WIDEST_GAP).contains(&(bounds[0] - least)) => {
+            Widening::ToOwnTests if least < bounds[0] && !favoured.contains(&direction) => threshold(),
+            Widening::ToTests | Widening::ToOwnTests if (1..=WIDEST_GAP).contains(&(bounds[0] - least)) => {
                 tests.clone().map(|test| -test.constant).filter(|&own| own < least).max().or_else(threshold)
             }
             Widening::ToThresholds if least < bounds[0] => threshold(),
@@ -145,19 +149,21 @@ fn favoured(joined: &Shape, sides: &[Side]) -> BTreeSet<Linear> {
 fn progress(joined: &Shape, side: &Side) -> Vec<Linear> {
     let forms = |range| joined.values.range(range).map(|(_, value)| &value.form).filter(|form| !form.terms.is_empty());
     let [starts, now]: [BTreeSet<_>; 2] =
-        [Location::Start(0, 0)..Location::Register(0), Location::Register(0)..Location::Flags].map(|own| forms(own).collect());
+        [Location::Start(0, 0)..Location::Register(0), Location::Register(0)..Location::Flags]
+            .map(|own| forms(own).collect());
     let mut all = Vec::new();
-    for start in starts.difference(&now) {
-        let (related, _) = side.system.neighbours(&side.value(start), &|_| true);
-        let is_related = |change: &Linear| side.value(change).unknowns().all(|own| related.contains(&own));
-        let changes = now.iter().map(|form| form.plus(-1, start)).filter(|own| own.terms.len() < 4 && is_related(own));
-        all.extend(changes.flat_map(|own| both_ways(&own)));
+    for start in starts {
+        // Its last unknown is its own, and any others are of what it points into.
+        let Some(own) = start.unknowns().last() else { continue };
+        let (related, _) = side.system.neighbours(&side.solution[&own], &|_| true);
+        let near = now.iter().filter(|form| side.value(form).unknowns().any(|own| related.contains(&own)));
+        all.extend(near.flat_map(|form| both_ways(&form.plus(-1, start))));
     }
     all
 }
 
-fn directions(joined: &Shape, sides: &[Side]) -> BTreeSet<Linear> {
-    let mut all = BTreeSet::from_iter(progress(joined, &sides[0]));
+fn directions(sides: &[Side]) -> BTreeSet<Linear> {
+    let mut all = BTreeSet::new();
     for (index, Side { projection, .. }) in sides.iter().enumerate() {
         all.extend(projection.facts.iter().map(Linear::direction));
         all.extend(projection.equations.iter().flat_map(both_ways));

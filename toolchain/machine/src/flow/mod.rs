@@ -30,6 +30,8 @@ pub struct Point {
     pub successors: Vec<usize>,
     /// The heads of the loops that it is in, the outermost first. A head is in its own loop.
     pub loops: Vec<usize>,
+    /// For a head, the number of points in its loop.
+    pub body_size: usize,
     /// Whether it has an invariant and a lemma of its own.
     pub is_node: bool,
     /// The locations whose values may still decide an address or a branch.
@@ -53,12 +55,16 @@ impl Graph {
             instruction: program.code[&sites[own.site].address],
             successors: own.successors,
             loops: own.loops,
+            body_size: 0,
             is_node: false,
             live: BTreeSet::new(),
             written: Vec::new(),
             returns: Vec::new(),
         };
         let mut graph = Self { points: loops::nest(&successors).into_iter().map(point).collect() };
+        for head in graph.points.iter().flat_map(|point| point.loops.clone()).collect::<Vec<_>>() {
+            graph.points[head].body_size += 1;
+        }
         liveness::find(&mut graph.points);
         graph.choose_nodes();
         Ok(graph)

@@ -3,22 +3,16 @@
 #![no_std]
 #![no_main]
 
-mod input;
 mod system;
 
-use mm0_verifier::{Error, Failure, verify};
-use {input::read_all, system::exit};
-
-const USAGE: &[u8] = b"verifier: usage: verifier PROOF.mmb < SPEC.mm0\n";
-const USAGE_OR_IO: u8 = 2;
-const LIMIT: u8 = 4;
+use {mm0_verifier::Error, mm0_verifier::Failure, mm0_verifier::verify, system::*};
 
 fn main(file: usize) -> ! {
-    let Some((known, prover, spec, input)) = system::arena() else {
+    let Some((known, prover, spec, input)) = arena() else {
         exit(LIMIT, b"verifier: limit: cannot reserve address space for the arena\n")
     };
     let (text, spare) = read_all(0, input, b"verifier: cannot read the spec from standard input\n");
-    let proof = system::map(file).unwrap_or_else(|| read_all(file, spare, b"verifier: cannot read the proof file\n").0);
+    let proof = map(file).unwrap_or_else(|| read_all(file, spare, b"verifier: cannot read the proof file\n").0);
     if let [b'M', b'M', b'0', b'B', ..] = text {
         exit(USAGE_OR_IO, b"verifier: standard input is a proof file; are the two files swapped?\n");
     }

@@ -1,10 +1,10 @@
-//! Start-up and system calls: all unsafe code but one NOP. No call is interrupted, as there is no signal handler.
+//! Start-up and system calls: all the unsafe code. No call is ever interrupted, as there is no signal handler.
 
-use core::{alloc::Layout, arch::asm, arch::global_asm};
-use linked_list_allocator::Heap;
-use mm0_verifier::{ARENA_MIB, Declarations, Prover, Spec};
-use syscalls::{Sysno, syscall};
+use {core::alloc::Layout, core::arch::asm, core::arch::global_asm, linked_list_allocator::Heap};
+use {mm0_verifier::*, syscalls::Sysno, syscalls::syscall};
 
+pub const USAGE_OR_IO: u8 = 2;
+pub const LIMIT: u8 = 4;
 /// Room for the spec, and for a proof file that cannot be mapped.
 const INPUT: usize = ARENA_MIB << 18;
 
@@ -19,22 +19,19 @@ global_asm!(
     // For the proofs, and not loaded: the names of two functions' arguments, and their results with a size for each.
     ".pushsection .contracts; .quad {decode}; .asciz \"decoder start left -> data:4 op:4 width:1\"; .quad {read}",
     ".asciz \"reader file buffer room message size -> text:8 length:8 spare:8 spare_room:8\"; .popsection",
-    start = sym start, decode = sym mm0_verifier::decode_command, read = sym crate::read_all,
+    start = sym start, decode = sym decode_command, read = sym read_all,
 );
 
 /// Linux starts the program with the number of arguments, and then their addresses, on top of the stack.
 extern "C" fn start(&[count, _, path]: &[usize; 3]) -> ! {
     // SAFETY: with two arguments, `path` is the address of a string that ends in a zero.
-    let opened = (count == 2).then(|| unsafe { (syscall!(Sysno::open, path, 0, 0), *(path as *const u8)) });
-    exit(
-        crate::USAGE_OR_IO,
-        match opened {
-            Some((Ok(file), _)) if file as u32 != 0 => crate::main(file as u32 as usize),
-            Some((Ok(_), _)) => b"verifier: standard input is closed; the spec is read from it\n",
-            None | Some((_, b'-')) => crate::USAGE,
-            Some(_) => b"verifier: cannot open the proof file\n",
-        },
-    )
+    let why: &[u8] = match (count == 2).then(|| unsafe { (syscall!(Sysno::open, path, 0, 0), *(path as *const u8)) }) {
+        Some((Ok(file), _)) if file as u32 != 0 => crate::main(file as u32 as usize),
+        Some((Ok(_), _)) => b"verifier: standard input is closed; the spec is read from it\n",
+        None | Some((_, b'-')) => b"verifier: usage: verifier PROOF.mmb < SPEC.mm0\n",
+        Some(_) => b"verifier: cannot open the proof file\n",
+    };
+    exit(USAGE_OR_IO, why)
 }
 
 /// Unreachable in the released build, as `cargo xtask build` checks.
@@ -44,10 +41,8 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
     exit(101, b"verifier: panic\n")
 }
 
-type Regions = (&'static mut Declarations, &'static mut Prover, &'static mut Spec, &'static mut [u8; INPUT]);
-
 /// Reserves the one block of memory that is used, without committing it, and carves it up.
-pub fn arena() -> Option<Regions> {
+pub fn arena<'a>() -> Option<(&'a mut Declarations, &'a mut Prover, &'a mut Spec, &'a mut [u8; INPUT])> {
     // PROT_READ | PROT_WRITE, and MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE.
     let (size, protection, flags) = (ARENA_MIB << 20, 3, 0x4022);
     // SAFETY: the mapping is new, and each of the four types is valid as all zeros.
@@ -62,17 +57,27 @@ pub fn arena() -> Option<Regions> {
 
 /// A zeroed region. Its first `dense` bytes fill up in order, so they get huge pages, except those a short run uses.
 fn carve(heap: &mut Heap, size: usize, dense: usize) -> Option<*mut u8> {
-    let (small, huge, madv_hugepage) = (512 << 10, 2 << 20, 14);
-    // The block's start is skipped, as the allocator has written there. Linux aligns large mappings to huge pages.
-    let block = heap.allocate_first_fit(Layout::from_size_align((size / huge + 2) * huge, 8).ok()?).ok()?.as_ptr();
+    // The allocator has written to the block's start. Linux aligns large mappings, and so each block, to huge pages.
+    let (huge, skipped, madv_hugepage) = (2 << 20, if dense == 0 { 4 << 10 } else { 3 << 19 }, 14);
+    let block = heap.allocate_first_fit(Layout::array::<u8>(((skipped + size) | (huge - 1)) + 1).ok()?).ok()?.as_ptr();
     // SAFETY: this advice changes no byte.
     let _ = unsafe { syscall!(Sysno::madvise, block.addr() + huge, dense, madv_hugepage) };
-    Some(block.wrapping_add(huge - small))
+    Some(block.wrapping_add(skipped))
 }
 
-pub fn read(file: usize, buffer: &mut [u8]) -> Option<usize> {
-    // SAFETY: the call writes only inside the buffer.
-    unsafe { syscall!(Sysno::read, file, buffer.as_mut_ptr(), buffer.len()) }.ok()
+/// Reads `file` to its end. Returns its bytes and the rest of the buffer.
+pub fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &[u8]) -> (&'a mut [u8], &'a mut [u8]) {
+    let mut length = 0;
+    while length < buffer.len() {
+        // SAFETY: the NOP only records for the proof where `length` is, and the call writes only inside the buffer.
+        unsafe { asm!("2: nop; .section .cuts; .quad 2b; .asciz \"reading length={}\"; .previous", in(reg) length) }
+        match unsafe { syscall!(Sysno::read, file, buffer.as_mut_ptr().add(length), buffer.len() - length) } {
+            Ok(0) => return buffer.split_at_mut(length),
+            Ok(count) => length += count,
+            Err(_) => exit(USAGE_OR_IO, unreadable),
+        }
+    }
+    exit(LIMIT, b"verifier: limit: the input is too large\n")
 }
 
 /// The bytes of a regular file that is not empty. Any other file is left at its start.
