@@ -78,11 +78,9 @@ impl Declarations {
         self.check_binder(return_type, sorts, &mut bound)?;
         ensure(!self.has(sort, PURE), TermInPureSort)?;
         let head = terms << TERM_SHIFT | APPLICATION | head_of(return_type);
-        let term = self.terms.push(Term { signature, head, return_type, demands: [[0; 2]; _] }, DeclarationLimit)?;
-        for index in 0..arity.min(NARROW) {
-            self.terms[term].demands[index as usize] = demand(self.binder(&signature, index));
-        }
-        Ok(())
+        let own = |index| if index < arity { demand(self.binder(&signature, index)) } else { [0; 2] };
+        let demands = [own(0), own(1), own(2)];
+        self.terms.push(Term { signature, head, return_type, demands }, DeclarationLimit).map(drop)
     }
 
     /// Checks a binder that follows `bound` bound variables, and counts it if it is one.

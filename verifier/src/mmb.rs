@@ -18,13 +18,9 @@ pub mod op {
 pub const ONE_BYTE: u32 = 0x40;
 const HEADER_SIZE: usize = 40;
 
-/// As much of a range as there is. Even if that is nothing, it points into the slice.
-pub fn part<T>(all: &[T], start: usize, end: usize) -> &[T] {
-    &all[start.min(end.min(all.len()))..end.min(all.len())]
-}
-
-pub fn from(file: &[u8], offset: usize) -> &[u8] {
-    part(file, offset, usize::MAX)
+/// What there is from `offset` on. Even if that is nothing, it points into the slice.
+pub fn from<T>(all: &[T], offset: usize) -> &[T] {
+    &all[offset.min(all.len())..]
 }
 
 pub fn read<const N: usize>(file: &[u8], offset: usize) -> Result<[u8; N]> {

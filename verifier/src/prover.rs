@@ -33,12 +33,12 @@ impl Prover {
     }
 
     fn run(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Result {
-        let (mut rest, mut sorry, mut fuel) = (from(file, statement.body), None, FUEL);
+        let (signature, mut rest) = (known.signature(statement), from(file, statement.body));
         (self.store.len, self.stack.len, self.heap.len, self.hypotheses.len, self.bound_variables) = (0, 0, 0, 0, 0);
         // A def's body is an expression, so it may apply no theorem.
         self.theorems = if statement.kind == Kind::Def { 0 } else { statement.theorems };
         (self.terms, self.quick_ref) = (statement.terms, ONE_BYTE | op::REF);
-        let signature = known.signature(statement);
+        let (mut sorry, mut fuel) = (None, FUEL);
         for binder in (0..signature.arity).map(|index| known.binder(signature, index)) {
             self.bound_variables += head_of(binder) / BOUND;
             self.heap.push(self.store.add(head_of(binder), binder, 0, [])?, HeapLimit)?;

@@ -15,6 +15,7 @@ use crate::program::Program;
 use crate::{code_checks, elf_checks, strip};
 
 const TARGET: &str = "x86_64-unknown-linux-gnu";
+const VERIFIER: &str = "target/dist/verifier";
 const ARENA_VARIABLE: &str = "MM0_ARENA_MIB";
 
 /// These keep out the relocations, indirect jumps and vector instructions that the checks refuse.
@@ -60,7 +61,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<()> {
     let out = args.out.clone().unwrap_or_else(dist_path);
-    let (code_size, _) = build(args.arena_mib, &out)?;
+    let (code_size, _) = build(&workspace_root(), args.arena_mib, &out)?;
     let limit = code_checks::MAX_CODE_SIZE;
     println!("{}: {code_size} bytes of machine code (limit {limit})", out.display());
     if args.out.is_none() {
@@ -93,17 +94,17 @@ fn release_build(folder: &Path, target_folder: &Path) -> Command {
 
 /// Builds the verifier as a bare `cargo xtask build` does, for the tasks that go on to run the verifier.
 pub fn default_verifier() -> Result<PathBuf> {
-    default_verifier_with_symbols().map(|built| built.0)
+    verifier_with_symbols(&workspace_root()).map(|built| built.0)
 }
 
-/// Also gives the image before it was stripped.
-pub fn default_verifier_with_symbols() -> Result<(PathBuf, Vec<u8>)> {
+/// The same in any checkout. It also gives the image before it was stripped.
+pub fn verifier_with_symbols(root: &Path) -> Result<(PathBuf, Vec<u8>)> {
     let arena_mib = env::var_os(ARENA_VARIABLE)
         .map(|value| value.to_string_lossy().parse())
         .transpose()
         .with_context(|| format!("{ARENA_VARIABLE} must be a positive number"))?;
-    let out = dist_path();
-    build(arena_mib, &out).map(|(_, linked)| (out, linked))
+    let out = root.join(VERIFIER);
+    build(root, arena_mib, &out).map(|(_, linked)| (out, linked))
 }
 
 pub fn workspace_root() -> PathBuf {
@@ -117,12 +118,12 @@ pub fn workspace_root() -> PathBuf {
 }
 
 fn dist_path() -> PathBuf {
-    workspace_root().join("target/dist/verifier")
+    workspace_root().join(VERIFIER)
 }
 
 /// Returns the size of the machine code, and the linker's output.
-fn build(arena_mib: Option<NonZeroU32>, out: &Path) -> Result<(usize, Vec<u8>)> {
-    let linked_path = compile(arena_mib)?;
+fn build(root: &Path, arena_mib: Option<NonZeroU32>, out: &Path) -> Result<(usize, Vec<u8>)> {
+    let linked_path = compile(root, arena_mib)?;
     let linked = fs::read(&linked_path).with_context(|| format!("cannot read {}", linked_path.display()))?;
     let (shipped, code_size) =
         check_and_strip(&linked).with_context(|| format!("{} fails its checks", linked_path.display()))?;
@@ -138,13 +139,12 @@ fn check_and_strip(linked: &[u8]) -> Result<(Vec<u8>, usize)> {
 }
 
 /// Returns the path of the linker's output, which still has its symbols.
-fn compile(arena_mib: Option<NonZeroU32>) -> Result<PathBuf> {
-    let root = workspace_root();
+fn compile(root: &Path, arena_mib: Option<NonZeroU32>) -> Result<PathBuf> {
     let variant = arena_mib.map_or("default".to_owned(), |size| format!("arena-{size}"));
     let target_folder = root.join("target/verifier").join(variant);
 
-    let mut cargo = release_build(&root, &target_folder);
-    set_flags(cargo.args(["--package", "mm0-verifier"]), &rustc_flags(&root));
+    let mut cargo = release_build(root, &target_folder);
+    set_flags(cargo.args(["--package", "mm0-verifier"]), &rustc_flags(root));
     if let Some(size) = arena_mib {
         cargo.env(ARENA_VARIABLE, size.to_string());
     }

@@ -24,16 +24,17 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<()> {
+    let root = build::workspace_root();
     let linked = match args.program {
         Some(path) => fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?,
-        None => build::default_verifier_with_symbols()?.1,
+        None => build::verifier_with_symbols(&root)?.1,
     };
-    infer(&build::toolchain()?, &linked).map(drop)
+    infer(&root, &build::toolchain()?, &linked).map(drop)
 }
 
 /// `linked` is the linker's output.
-pub fn infer(mm0: &Path, linked: &[u8]) -> Result<Inferred> {
-    let (root, file) = (build::workspace_root(), object::File::parse(linked)?);
+pub fn infer(root: &Path, mm0: &Path, linked: &[u8]) -> Result<Inferred> {
+    let file = object::File::parse(linked)?;
     let lemmas = tempfile::Builder::new().suffix(".mmb").tempfile()?.into_temp_path();
     let status =
         Command::new(mm0).args(["compile", "-q"]).arg(root.join("proofs/safety/start.mm1")).arg(&lemmas).status();

@@ -3,7 +3,7 @@
 //! The paths from a node are followed whenever its invariant changes. A loop is gone through until its head's invariant
 //! includes every path to it, and that invariant only ever grows.
 
-use crate::domain::{Linear, Location, Shape, System, Widening, join};
+use crate::domain::{Linear, Location, Shape, System, Widening, join, widen};
 use crate::explain::explain_loop;
 use crate::flow::Graph;
 use crate::logic::{Logic, Proof, Term};
@@ -17,6 +17,7 @@ pub const START: usize = usize::MAX;
 /// In so many rounds a bound moves only as far as the loop's own tests. A large loop has too many, and gets one such round.
 const CAREFUL_ROUNDS: usize = 8;
 const LARGE_LOOP: usize = 300;
+const MOST_ROUNDS: usize = 100;
 
 pub struct Inferred {
     pub(crate) graph: Graph,
@@ -217,64 +218,55 @@ impl<'a, 'l> Search<'a, 'l> {
                     .extend([Location::Window, Location::WindowSize].into_iter().zip(values.into_iter().flatten()));
             }
         }
-        self.set(node, (!ends.is_empty()).then(|| join(&ends.iter().collect::<Vec<_>>(), Widening::None)));
+        self.set(node, (!ends.is_empty()).then(|| join(&ends.iter().collect::<Vec<_>>())));
+    }
+
+    /// The paths into a loop, or those round it.
+    fn ends(&self, head: usize, are_rounds: bool) -> Vec<&Shape> {
+        let is_round = |from: usize| self.graph.points.get(from).is_some_and(|own| own.loops.contains(&head));
+        let paths = self.found.paths.get(&head).into_iter().flatten();
+        paths.filter(|(from, _)| is_round(**from) == are_rounds).flat_map(|(_, ends)| ends).collect()
     }
 
     fn close_loop(&mut self, head: usize) {
-        let (careful_rounds, mut rounds) =
-            (if self.graph.points[head].body_size > LARGE_LOOP { 1 } else { CAREFUL_ROUNDS }, 0);
+        let careful_rounds = if self.graph.points[head].body_size > LARGE_LOOP { 1 } else { CAREFUL_ROUNDS };
+        let mut count = 0;
         while self.changed.remove(&head) {
-            let old = self.found.shapes.get(&head);
-            let is_inside = |from: &usize| self.graph.points.get(*from).is_some_and(|own| own.loops.contains(&head));
-            let ends = |inside| {
-                let paths = self.found.paths[&head].iter().filter(|(from, _)| is_inside(from) == inside);
-                paths
-                    .flat_map(|(_, ends)| ends)
-                    .filter(|end| old.is_none_or(|old| !old.includes(end)))
-                    .collect::<Vec<_>>()
-            };
-            let (mut new, mut widening) = (ends(false), Widening::None);
-            let is_entered = !new.is_empty();
-            if !is_entered {
-                new = ends(true);
-                widening = match rounds {
-                    0 => Widening::ToTests,
-                    _ if rounds < careful_rounds => Widening::ToOwnTests,
-                    _ => Widening::ToThresholds,
-                };
-            }
-            if std::env::var("EDGE")
-                .is_ok_and(|a| u64::from_str_radix(&a, 16).unwrap() + 0x400000 == self.graph.points[head].site.address)
-            {
-                for e in &new {
-                    eprintln!("EDGE {is_entered} {}", crate::explain::dump(e));
+            let (old, entries, mut rounds) =
+                (self.found.shapes.get(&head), self.ends(head, false), self.ends(head, true));
+            let joined = match old {
+                None if entries.is_empty() => continue,
+                None => join(&entries),
+                Some(old) if !entries.iter().all(|entry| old.includes(entry)) => {
+                    widen(old, &entries, &[], Widening::None)
                 }
-            } // HACK
-            if !new.is_empty() {
-                let joined = join(&old.into_iter().chain(new).collect::<Vec<_>>(), widening);
-                if std::env::var("TRACE").is_ok() {
-                    eprintln!(
-                        "{}{:x} #{head} in={is_entered} r={rounds} locs={} facts={}",
-                        "  ".repeat(self.graph.points[head].loops.len()),
-                        self.graph.points[head].site.address,
-                        joined.values.len(),
-                        joined.facts.len()
-                    );
-                } // HACK
-                rounds += usize::from(!is_entered && old.is_some_and(|old| old.values == joined.values));
-                self.changed.extend((old != Some(&joined)).then_some(head));
+                Some(old) => {
+                    rounds.retain(|round| !old.includes(round));
+                    let widening = match count {
+                        _ if rounds.is_empty() => continue,
+                        0 => Widening::ToTests,
+                        _ if count < careful_rounds => Widening::ToOwnTests,
+                        _ => Widening::ToThresholds,
+                    };
+                    let joined = widen(old, &entries, &rounds, widening);
+                    count += usize::from(old.values == joined.values);
+                    joined
+                }
+            };
+            if old != Some(&joined) && count < MOST_ROUNDS {
+                self.changed.insert(head);
                 self.set(head, Some(joined));
                 self.region(Some(head));
+            } else {
+                let failure = self.graph.points[head].site.failure("no invariant is found for this loop");
+                return self.stops.entry(head).or_default().push(failure);
             }
         }
     }
 
     fn find_ranks(&mut self) {
         for (&head, counters) in self.counters {
-            let paths = self.found.paths.get(&head).into_iter().flatten();
-            let back =
-                paths.filter(|(from, _)| self.graph.points.get(**from).is_some_and(|own| own.loops.contains(&head)));
-            let ends: Vec<_> = back.flat_map(|(_, ends)| ends).collect();
+            let ends = self.ends(head, true);
             let candidate =
                 |(index, &counter), sign| Rank { counter, start: Location::Start(head, index), sign, offset: 0 };
             let candidates = counters.iter().enumerate().flat_map(|own| [1, -1].map(|sign| candidate(own, sign)));

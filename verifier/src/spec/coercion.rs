@@ -20,9 +20,8 @@ impl Spec {
             for to in 0..SORTS as u32 {
                 if step != 0 && (to == target || first_step[128 * target + to] != 0) {
                     first_step[128 * from + to] = step;
-                    if known.has(to, PROVABLE) && !known.has(from, PROVABLE) {
-                        ensure(core::mem::replace(&mut provable[from], to + 1) == 0, CoercionToProvable)?;
-                    }
+                    let proves = known.has(to, PROVABLE) && !known.has(from, PROVABLE);
+                    ensure(!proves || core::mem::replace(&mut provable[from], to + 1) == 0, CoercionToProvable)?;
                 }
             }
         }

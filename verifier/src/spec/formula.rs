@@ -20,9 +20,8 @@ impl Spec {
         // Part zero is an operand of the lowest level.
         let (mut frame, mut fuel) = (Frame { node: 0, part: 0, parentheses: 0 }, FUEL);
         loop {
-            spend(&mut fuel)?;
             let (part, mut operand, mut level) = (self.parts[frame.part], frame.node, MAX_LEVEL);
-            if part.role == OPERAND {
+            if spend(&mut fuel)? && part.role == OPERAND {
                 while self.eat(token::OPEN) && spend(&mut fuel)? {
                     frame.parentheses += 1;
                 }

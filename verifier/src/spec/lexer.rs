@@ -66,7 +66,7 @@ impl Spec {
                 [b'\t', ..] => return Err(Tab),
                 _ => return Err(IllegalCharacter),
             };
-            let starts = part(&self.starts.items, named, count + 1);
+            let starts = from(&self.starts.items[..count + 1], named);
             self.symbols.look_up(text, starts, &mut self.tokens.items[named % SLOTS..])?;
             if let Some(last) = last {
                 (self.tokens[count as u32], self.offset, self.at) = (last, offset as u32 + 1, 0);

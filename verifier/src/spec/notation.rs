@@ -53,7 +53,7 @@ impl Spec {
 
     fn take_text<'a>(&mut self, text: &'a [u8], comment_start: Option<u8>) -> &'a [u8] {
         self.at += 1;
-        let token = part(text, self.starts[self.at - 1] as usize, self.starts[self.at] as usize);
+        let token = from(&text[..text.len().min(self.starts[self.at] as usize)], self.starts[self.at - 1] as usize);
         token.split(|&byte| byte <= b' ' || Some(byte) == comment_start).next().unwrap_or(&[])
     }
 

@@ -7,9 +7,7 @@ const APPLICATION_LEVELS: [u32; 3] = [1024, MAX_LEVEL, MAX_LEVEL];
 impl Spec {
     /// Reads any notation statements, and then one that declares something.
     pub(super) fn next_statement(&mut self, text: &[u8], known: &Declarations, proved: &Option<Statement>) -> Result {
-        if self.floor == 0 {
-            self.start(text)?;
-        }
+        (self.floor == 0).then(|| self.start(text)).transpose()?;
         let mut fuel = FUEL;
         let kind = loop {
             self.leave_scope();
@@ -57,9 +55,7 @@ impl Spec {
         }
         ensure(self.binders_match(known, known.signature(proved)), BindersDiffer)?;
         // A def without a body leaves the choice to the proof file.
-        if formula != 0 {
-            self.compare_formulas(known, known.signature(proved), formula, kind)?;
-        }
+        (formula != 0).then(|| self.compare_formulas(known, known.signature(proved), formula, kind)).transpose()?;
         if is_theorem {
             self.symbols.table[name].is_theorem = 1;
             return Ok(());
@@ -79,9 +75,8 @@ impl Spec {
         known.unify::<true>(pattern, store, stack, 0, defer).ok_or(FormulasDiffer)?;
         ensure(kind != Kind::Def || known.check_dummies(pattern, store, stack, base).is_ok(), FormulasDiffer)?;
         while let Some([left, right]) = unequal.pop() {
-            spend(&mut fuel)?;
             let head = store.head(left);
-            ensure(head & APPLICATION != 0 && head == store.head(right), FormulasDiffer)?;
+            ensure(spend(&mut fuel)? && head & APPLICATION != 0 && head == store.head(right), FormulasDiffer)?;
             for index in 0..known.term(head).signature.arity {
                 let [left, right] = [*store.child(left, index), *store.child(right, index)];
                 unequal.len = unequal.push([left, right], StatementLimit)? + u32::from(left != right);

@@ -64,7 +64,7 @@ impl Symbols {
                 }
             }
             core::hint::cold_path();
-            *symbol = self.intern(part(text, start, end as usize))?;
+            *symbol = self.intern(from(&text[..text.len().min(end as usize)], start))?;
             // A key whose last byte is a blank or zero holds the whole token.
             if key >> 56 <= u64::from(b' ') {
                 self.recent[hash(key) >> 21] = (key, *symbol);

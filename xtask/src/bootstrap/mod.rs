@@ -32,29 +32,19 @@ pub struct Args {
     /// Build nothing, and check the files that are in target/dist
     #[arg(long)]
     check: bool,
+    /// Prove the verifier of another checkout, with this one's tools
+    #[arg(long, value_name = "DIR")]
+    checkout: Option<PathBuf>,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let root = build::workspace_root();
+    let root = args.checkout.map_or_else(|| Ok(build::workspace_root()), std::path::absolute)?;
     let [dist, specs] = ["target/dist", "spec"].map(|name| root.join(name));
-    let [verifier, mm0, proof, spec] =
-        ["verifier", "mm0", "bootstrap.mmb", "bootstrap.mm0"].map(|name| dist.join(name));
+    let [verifier, proof, spec] = ["verifier", "bootstrap.mmb", "bootstrap.mm0"].map(|name| dist.join(name));
     let pair = Pair { proof, spec };
-    if !args.check {
-        let (binary, mm0) = (Binary::build()?, build::toolchain()?);
-        let inferred = termination::infer(&mm0, &binary.linked)?;
-        write_sources(&binary)?;
-        let (source, compiled) = (root.join("proofs/verifier.mm1"), root.join("target/bootstrap/compiled.mmb"));
-        let status = Command::new(&mm0).args(["compile", "--warn-as-error"]).args([&source, &compiled]).status();
-        if !status.context("cannot run mm0")?.success() {
-            return Ok(ExitCode::FAILURE);
-        }
-        let proof = termination::certify(&fs::read(compiled)?, "Verifier", &inferred, &binary.linked)?;
-        build::write_atomically(&proof, &pair.proof)?;
-        let spec = spec_text::with_bytes(&joined(&mm0, &specs.join("verifier.mm0"))?, "Verifier", &binary.file)?;
-        build::write_atomically(spec.as_bytes(), &pair.spec)?;
-        println!("{} reachable instructions decode as iced-x86 says", binary.code.len());
-        CONTRACTS.iter().for_each(|(name, says)| println!("{name}_contract: {says}"));
+    let mm0 = if args.check { build::workspace_root().join("target/dist/mm0") } else { build::toolchain()? };
+    if !args.check && !generate(&root, &mm0, &pair)? {
+        return Ok(ExitCode::FAILURE);
     }
 
     let read = |path: &Path| fs::read(path).with_context(|| format!("cannot read {}", path.display()));
@@ -80,6 +70,38 @@ pub fn run(args: Args) -> Result<ExitCode> {
     Ok(code)
 }
 
+/// Writes the pair, unless a proof fails.
+fn generate(root: &Path, mm0: &Path, pair: &Pair) -> Result<bool> {
+    let binary = Binary::build(root)?;
+    let [source, compiled] = ["proofs/verifier.mm1", "target/bootstrap/compiled.mmb"].map(|name| root.join(name));
+    let compile = || {
+        write_sources(root, &binary)?;
+        Command::new(mm0)
+            .args(["compile", "--warn-as-error"])
+            .args([&source, &compiled])
+            .output()
+            .context("cannot run mm0")
+    };
+    let (inferred, output) = std::thread::scope(|scope| {
+        let compiling = scope.spawn(compile);
+        let inferred = termination::infer(root, mm0, &binary.linked);
+        (inferred, compiling.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+    });
+    // A fault that breaks both is explained better by the first.
+    let (inferred, output) = (inferred?, output?);
+    eprint!("{}", String::from_utf8_lossy(&output.stderr));
+    if !output.status.success() {
+        return Ok(false);
+    }
+    println!("{} reachable instructions decode as iced-x86 says", binary.code.len());
+    CONTRACTS.iter().for_each(|(name, says)| println!("{name}_contract: {says}"));
+
+    let proof = termination::certify(&fs::read(compiled)?, "Verifier", &inferred, &binary.linked)?;
+    let spec = spec_text::with_bytes(&joined(mm0, &root.join("spec/verifier.mm0"))?, "Verifier", &binary.file)?;
+    build::write_atomically(&proof, &pair.proof)?;
+    build::write_atomically(spec.as_bytes(), &pair.spec).map(|()| true)
+}
+
 /// A spec with its imports, once it is known to be well formed.
 pub fn joined(mm0: &Path, path: &Path) -> Result<String> {
     let run = |command| {
@@ -100,8 +122,8 @@ pub struct Binary {
 }
 
 impl Binary {
-    pub fn build() -> Result<Self> {
-        let (path, linked) = build::default_verifier_with_symbols()?;
+    pub fn build(root: &Path) -> Result<Self> {
+        let (path, linked) = build::verifier_with_symbols(root)?;
         let file = fs::read(&path)?;
         let base = object::File::parse(&*file)?.segments().next().context("the verifier has no segment")?.address();
         let steps = control_flow::recover(&Program::read(&linked)?).into_values().flat_map(|function| function.steps);
@@ -110,8 +132,8 @@ impl Binary {
     }
 }
 
-fn write_sources(Binary { file, linked, code, .. }: &Binary) -> Result<()> {
-    let folder = build::workspace_root().join("target/bootstrap");
+fn write_sources(root: &Path, Binary { file, linked, code, .. }: &Binary) -> Result<()> {
+    let folder = root.join("target/bootstrap");
     let write = |name: &str, text: String| build::write_atomically(text.as_bytes(), &folder.join(name));
     let imports = "import \"../../proofs/mm0/spec.mm1\";\nimport \"../../proofs/programs/regions.mm1\";\n";
     write("image.mm1", imports.to_owned() + &image::theorems("Verifier", file, code)?)?;

@@ -1,12 +1,13 @@
 //! What an invariant can say: each location has a linear form in some integers, and these obey linear facts.
 
+mod directions;
 mod join;
 mod lattice;
 mod linear;
 mod projection;
 mod system;
 
-pub use join::{Widening, join};
+pub use join::{Widening, join, widen};
 pub use linear::{Linear, Unknown};
 pub use system::System;
 

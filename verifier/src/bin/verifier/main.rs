@@ -4,7 +4,6 @@
 #![no_main]
 
 mod system;
-
 use {mm0_verifier::Error, mm0_verifier::Failure, mm0_verifier::verify, system::*};
 
 fn main(file: usize) -> ! {
@@ -20,9 +19,8 @@ fn main(file: usize) -> ! {
     let line = 1 + text.iter().take(offset).filter(|&&byte| byte == b'\n').count();
     let (place, number) = if in_spec { ("verifier: spec line ", line) } else { ("verifier: proof offset ", offset) };
     // The message is built backwards, and written at once so that parallel runs do not interleave.
-    let mut start = u8::MAX;
+    let (mut start, mut later) = (u8::MAX, Error::ALL.len() as u8 - error as u8);
     let mut prepend = |byte| (input[usize::from(start)], start) = (byte, start.wrapping_sub(1));
-    let mut later = (Error::ALL.len() as u8).wrapping_sub(error as u8);
     for byte in Error::MESSAGES.bytes().rev() {
         later = later.wrapping_sub(u8::from(byte == b'\n'));
         (later == 0).then(|| prepend(byte));

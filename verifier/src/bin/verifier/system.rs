@@ -1,7 +1,6 @@
 //! Start-up and system calls: all the unsafe code. No call is ever interrupted, as there is no signal handler.
 
-use {core::alloc::Layout, core::arch::asm, core::arch::global_asm, linked_list_allocator::Heap};
-use {mm0_verifier::*, syscalls::Sysno, syscalls::syscall};
+use {core::alloc::Layout, core::arch::*, linked_list_allocator::Heap, mm0_verifier::*, syscalls::*};
 
 pub const USAGE_OR_IO: u8 = 2;
 pub const LIMIT: u8 = 4;
@@ -58,10 +57,10 @@ pub fn arena<'a>() -> Option<(&'a mut Declarations, &'a mut Prover, &'a mut Spec
 /// A zeroed region. Its first `dense` bytes fill up in order, so they get huge pages, except those a short run uses.
 fn carve(heap: &mut Heap, size: usize, dense: usize) -> Option<*mut u8> {
     // The allocator has written to the block's start. Linux aligns large mappings, and so each block, to huge pages.
-    let (huge, skipped, madv_hugepage) = (2 << 20, if dense == 0 { 4 << 10 } else { 3 << 19 }, 14);
+    let (small, huge, skipped, madv_hugepage) = (1 << 19, 4 << 19, if dense == 0 { 1 << 12 } else { 3 << 19 }, 14);
     let block = heap.allocate_first_fit(Layout::array::<u8>(((skipped + size) | (huge - 1)) + 1).ok()?).ok()?.as_ptr();
     // SAFETY: this advice changes no byte.
-    let _ = unsafe { syscall!(Sysno::madvise, block.addr() + huge, dense, madv_hugepage) };
+    let _ = unsafe { syscall!(Sysno::madvise, block.addr() + huge, dense.saturating_sub(small), madv_hugepage) };
     Some(block.wrapping_add(skipped))
 }
 
