@@ -57,11 +57,14 @@ pub struct Args {
     /// Build only the verifier, and write it here
     #[arg(long, value_name = "PATH")]
     out: Option<PathBuf>,
+    /// Build the verifier of another checkout, with this one's flags and checks
+    #[arg(long, value_name = "DIR", requires = "out")]
+    checkout: Option<PathBuf>,
 }
 
 pub fn run(args: Args) -> Result<()> {
     let out = args.out.clone().unwrap_or_else(dist_path);
-    let (code_size, _) = build(&workspace_root(), args.arena_mib, &out)?;
+    let (code_size, _) = build(&checkout_root(args.checkout)?, args.arena_mib, &out)?;
     let limit = code_checks::MAX_CODE_SIZE;
     println!("{}: {code_size} bytes of machine code (limit {limit})", out.display());
     if args.out.is_none() {
@@ -72,9 +75,6 @@ pub fn run(args: Args) -> Result<()> {
 
 /// The `mm0` command is ordinary Rust, so it takes no flags and no checks.
 pub fn toolchain() -> Result<PathBuf> {
-    if let Some(path) = env::var_os("HACK_MM0") {
-        return Ok(path.into());
-    } // HACK
     let (target_folder, out) = (workspace_root().join("target/toolchain"), dist_path().with_file_name("mm0"));
     let mut cargo = release_build(&workspace_root(), &target_folder);
     cargo.args(["--package", "mm0"]);
@@ -115,6 +115,12 @@ pub fn workspace_root() -> PathBuf {
         .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")), PathBuf::from);
     folder.pop();
     folder
+}
+
+pub fn checkout_root(checkout: Option<PathBuf>) -> Result<PathBuf> {
+    let Some(folder) = checkout else { return Ok(workspace_root()) };
+    ensure!(folder.join("linker.ld").is_file(), "{} is not a checkout of this project", folder.display());
+    Ok(fs::canonicalize(folder)?)
 }
 
 fn dist_path() -> PathBuf {

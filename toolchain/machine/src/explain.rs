@@ -2,8 +2,8 @@
 
 use crate::domain::{Linear, Location, Shape, System, Unknown};
 use crate::flow::{FIRST_TOP, Point};
-use crate::infer::Rank;
 use crate::logic::{Logic, Term};
+use crate::rank::Rank;
 use crate::{Failure, Operand};
 
 const REGISTERS: [&str; 16] =
@@ -12,7 +12,10 @@ const REGISTERS: [&str; 16] =
 fn name(location: Location) -> String {
     match location {
         Location::Register(number) => REGISTERS[usize::from(number)].into(),
-        Location::StackCell(offset) => format!("[top - {:#x}]", FIRST_TOP.wrapping_sub(offset)),
+        Location::StackCell(offset) => match FIRST_TOP.checked_sub(offset) {
+            Some(depth) => format!("[top - {depth:#x}]"),
+            None => format!("[top + {:#x}]", offset - FIRST_TOP),
+        },
         Location::HeapCell(offset) => format!("[heap + {offset:#x}]"),
         Location::Start(..) => "start".into(),
         other => format!("{other:?}").to_lowercase().replace("size", "_size"),
@@ -103,13 +106,3 @@ impl Logic<'_> {
         with_values(failure, &shape, address.map_or_else(|| registers.collect(), |address| vec![address]))
     }
 }
-pub fn dump(shape: &Shape) -> String {
-    let plain = Shape { facts: shape.facts.clone(), ..Shape::default() };
-    shape
-        .values
-        .iter()
-        .map(|(l, v)| format!("{}:{}={}, ", name(*l), v.width, show(&plain, &v.form)))
-        .collect::<String>()
-        + "\n"
-        + &facts_about(&plain, &shape.facts).replace('\n', "; ")
-} // HACK

@@ -3,11 +3,12 @@
 //! The paths from a node are followed whenever its invariant changes. A loop is gone through until its head's invariant
 //! includes every path to it, and that invariant only ever grows.
 
-use crate::domain::{Linear, Location, Shape, System, Widening, join, widen};
-use crate::explain::explain_loop;
+use crate::domain::{Location, Shape, Widening, join, widen};
 use crate::flow::Graph;
 use crate::logic::{Logic, Proof, Term};
-use crate::paths::{Descriptions, Image, Start, Visitor, Walk};
+use crate::paths::{Visitor, Walk};
+use crate::rank::Rank;
+use crate::state::{Descriptions, Image, Start, round_starts};
 use crate::{Error, Failure, Program};
 use foldhash::HashMap;
 use std::collections::{BTreeMap, BTreeSet};
@@ -38,15 +39,6 @@ pub struct Invariants {
     pub ranks: HashMap<usize, Rank>,
 }
 
-/// `sign * counter + offset` falls in each round, and is not negative after one.
-#[derive(Clone, Copy)]
-pub struct Rank {
-    pub counter: Location,
-    pub start: Location,
-    pub sign: i128,
-    pub offset: i128,
-}
-
 impl Inferred {
     /// How many instructions there are with the copies of callees, how many invariants, and how many ranks.
     pub fn counts(&self) -> [usize; 3] {
@@ -60,13 +52,10 @@ pub fn infer(lemmas: &[u8], program: &Program) -> Result<Inferred, Error> {
     let (mut logic, graph) = (Logic::open(lemmas)?, Graph::new(program)?);
     let (file, header) = (logic.terms.list(&[]), [program.entry, program.base, program.size]);
     let (image, starts) = logic.starts(file, header);
-    let counters =
-        (0..graph.points.len()).filter(|&own| graph.is_head(own)).map(|own| (own, graph.counters(own))).collect();
     let (mut cases, mut failures) = (Vec::new(), BTreeMap::new());
     for start in starts {
         let (found, changed, targets, stops) = Default::default();
-        let mut search =
-            Search { logic: &mut logic, graph: &graph, image, counters: &counters, found, changed, targets, stops };
+        let mut search = Search { logic: &mut logic, graph: &graph, image, found, changed, targets, stops };
         search.start(&start);
         search.region(None);
         search.find_ranks();
@@ -83,7 +72,6 @@ struct Search<'a, 'l> {
     logic: &'a mut Logic<'l>,
     graph: &'a Graph,
     image: Image,
-    counters: &'a HashMap<usize, Vec<Location>>,
     found: Invariants,
     /// The nodes whose paths have changed since their invariants were made.
     changed: BTreeSet<usize>,
@@ -171,22 +159,13 @@ impl<'a, 'l> Search<'a, 'l> {
             (_, _) = (self.found.shapes.remove(&node), self.stops.remove(&node));
             return self.record(node, BTreeMap::new());
         };
-        if std::env::var("HACK").is_ok_and(|own| {
-            own.split(',')
-                .any(|a| u64::from_str_radix(a, 16).unwrap() + 0x400000 == self.graph.points[node].site.address)
-        }) {
-            eprintln!("NODE {node} {:x}\n{}", self.graph.points[node].site.address, crate::explain::dump(&shape));
-        } // HACK
         self.logic.forget_all();
         for (number, fact) in shape.facts.iter().enumerate() {
             let formula = self.logic.fact(fact);
             self.logic.assume_fact(formula, number);
         }
-        let (state, mut starts) = self.logic.state(self.image, self.graph.points[node].site.address, &shape);
-        for (index, counter) in self.counters.get(&node).into_iter().flatten().enumerate() {
-            starts.extend(starts.get(counter).copied().map(|value| (Location::Start(node, index), value)));
-        }
-        starts.retain(|location, _| matches!(location, Location::Start(..)));
+        let (state, descriptions) = self.logic.state(self.image, self.graph.points[node].site.address, &shape);
+        let starts = round_starts(node, &self.graph.points[node], &descriptions);
         self.found.shapes.insert(node, shape);
         self.walk(node, starts, |walk| walk.step(node, state));
     }
@@ -265,34 +244,13 @@ impl<'a, 'l> Search<'a, 'l> {
     }
 
     fn find_ranks(&mut self) {
-        for (&head, counters) in self.counters {
-            let ends = self.ends(head, true);
-            let candidate =
-                |(index, &counter), sign| Rank { counter, start: Location::Start(head, index), sign, offset: 0 };
-            let candidates = counters.iter().enumerate().flat_map(|own| [1, -1].map(|sign| candidate(own, sign)));
-            let misses = |rank: Rank| ends.iter().copied().filter(move |end| rank.least_after_fall(end).is_none());
-            match candidates.min_by_key(|&rank| misses(rank).count()) {
-                _ if ends.is_empty() => {}
-                Some(rank) if misses(rank).count() == 0 => {
-                    let least = ends.iter().filter_map(|end| rank.least_after_fall(end)).fold(0, i128::min);
-                    self.found.ranks.insert(head, Rank { offset: -least, ..rank });
-                }
-                best => {
-                    let failure =
-                        explain_loop(&self.graph.points[head], best.and_then(|own| Some((own, misses(own).next()?))));
-                    self.stops.entry(head).or_default().push(failure);
-                }
+        for head in (0..self.graph.points.len()).filter(|&point| self.graph.is_head(point)) {
+            let rounds = self.ends(head, true);
+            match (!rounds.is_empty()).then(|| Rank::find(head, &self.graph.points[head], &rounds)).transpose() {
+                Ok(rank) => self.found.ranks.extend(rank.map(|rank| (head, rank))),
+                Err(failure) => self.stops.entry(head).or_default().push(failure),
             }
         }
-    }
-}
-
-impl Rank {
-    /// The least that `sign * counter` can be at the end of a path, if it has fallen there.
-    fn least_after_fall(self, end: &Shape) -> Option<i128> {
-        let (now, system) = (end.form(self.counter)?.times(self.sign), System::new(&end.facts));
-        let fall = Linear::constant(-1).plus(self.sign, end.form(self.start)?).plus(-1, &now);
-        system.entails(&fall).then(|| system.least(&now))?
     }
 }
 

@@ -12,6 +12,8 @@ mod infer;
 mod logic;
 mod paths;
 mod program;
+mod rank;
+mod state;
 
 pub use certify::{Names, certify};
 pub use infer::{Inferred, infer};

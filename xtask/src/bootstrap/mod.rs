@@ -38,7 +38,7 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let root = args.checkout.map_or_else(|| Ok(build::workspace_root()), std::path::absolute)?;
+    let root = build::checkout_root(args.checkout)?;
     let [dist, specs] = ["target/dist", "spec"].map(|name| root.join(name));
     let [verifier, proof, spec] = ["verifier", "bootstrap.mmb", "bootstrap.mm0"].map(|name| dist.join(name));
     let pair = Pair { proof, spec };

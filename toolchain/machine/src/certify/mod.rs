@@ -1,5 +1,6 @@
 //! Turns the invariants into a lemma for each node, and those into the theorem.
 
+mod arrival;
 mod loops;
 mod needs;
 mod node;

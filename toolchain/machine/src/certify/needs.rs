@@ -7,7 +7,8 @@ use super::node::Case;
 use crate::domain::{Location, Shape};
 use crate::infer::START;
 use crate::logic::Logic;
-use std::collections::BTreeSet;
+use crate::rank::Rank;
+use std::collections::{BTreeMap, BTreeSet};
 
 #[derive(Clone, Default, PartialEq)]
 struct Needs {
@@ -36,10 +37,9 @@ impl Needs {
 
 impl Case<'_> {
     pub fn find_needs(&mut self, logic: &mut Logic) -> Outcome {
-        let mut all = std::collections::BTreeMap::new();
+        let mut all = BTreeMap::new();
         for (&node, whole) in &self.invariants.shapes {
-            let rank =
-                |(head, rank): (usize, &crate::infer::Rank)| if head == node { rank.counter } else { rank.start };
+            let rank = |(head, rank): (usize, &Rank)| if head == node { rank.counter } else { rank.start };
             let locations = self.ranks(node).map(rank).chain([Location::Stack, Location::Heap]).collect();
             let needs = Needs { locations, facts: BTreeSet::new() };
             self.parts.insert(node, needs.part_of(whole));

@@ -103,7 +103,7 @@ fn without_redundant(mut facts: Vec<Linear>) -> Vec<Linear> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::domain::Value;
+    use crate::domain::{Location, Value};
 
     /// A pointer with a stride of eight, and the end of an array with at least so many items.
     fn round(index: i128, least: i128) -> Shape {

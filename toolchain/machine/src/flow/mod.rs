@@ -6,6 +6,7 @@ mod liveness;
 mod loops;
 
 use crate::domain::Location;
+use crate::program::RSP;
 use crate::{Failure, Instruction, Program};
 use foldhash::HashMap;
 use std::collections::BTreeSet;
@@ -30,8 +31,9 @@ pub struct Point {
     pub successors: Vec<usize>,
     /// The heads of the loops that it is in, the outermost first. A head is in its own loop.
     pub loops: Vec<usize>,
-    /// For a head, the number of points in its loop.
+    /// For a head: how many points its loop has, and the live locations that the loop writes. Its rank is one of those.
     pub body_size: usize,
+    pub counters: Vec<Location>,
     /// Whether it has an invariant and a lemma of its own.
     pub is_node: bool,
     /// The locations whose values may still decide an address or a branch.
@@ -56,17 +58,18 @@ impl Graph {
             successors: own.successors,
             loops: own.loops,
             body_size: 0,
+            counters: Vec::new(),
             is_node: false,
             live: BTreeSet::new(),
             written: Vec::new(),
             returns: Vec::new(),
         };
         let mut graph = Self { points: loops::nest(&successors).into_iter().map(point).collect() };
-        for head in graph.points.iter().flat_map(|point| point.loops.clone()).collect::<Vec<_>>() {
-            graph.points[head].body_size += 1;
-        }
         liveness::find(&mut graph.points);
         graph.choose_nodes();
+        for point in 0..graph.points.len() {
+            graph.is_head(point).then(|| graph.describe_loop(point));
+        }
         Ok(graph)
     }
 
@@ -90,18 +93,17 @@ impl Graph {
                 (self.points[point].is_node, paths[point], lengths[point]) = (true, 1, 0);
             }
             for &next in self.points[point].successors.iter().filter(|&&next| next > point) {
-                paths[next] += paths[point].max(1) << u32::from(self.is_choice(point));
+                paths[next] += if self.is_choice(point) { 2 } else { paths[point].clamp(1, 2) };
                 lengths[next] = lengths[next].max(lengths[point] + 1);
             }
         }
     }
 
-    /// The locations that a loop may change, and that matter at its head. Its rank is one of them.
-    pub fn counters(&self, head: usize) -> Vec<Location> {
-        let body = self.points[head..].iter().filter(|point| point.loops.contains(&head));
-        let written: BTreeSet<_> = body.flat_map(|point| point.written.iter().copied()).collect();
-        let stack_pointer = Location::Register(crate::program::RSP);
-        written.intersection(&self.points[head].live).copied().filter(|&own| own != stack_pointer).collect()
+    fn describe_loop(&mut self, head: usize) {
+        let body: Vec<_> = self.points[head..].iter().filter(|point| point.loops.contains(&head)).collect();
+        let written: BTreeSet<_> = body.iter().flat_map(|point| point.written.iter().copied()).collect();
+        let counters = written.intersection(&body[0].live).copied().filter(|&own| own != Location::Register(RSP));
+        (self.points[head].counters, self.points[head].body_size) = (counters.collect(), body.len());
     }
 }
 
