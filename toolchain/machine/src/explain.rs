@@ -52,7 +52,13 @@ fn facts_about(shape: &Shape, forms: &[Linear]) -> String {
         format!("{} <= {}", side(-1), side(1))
     };
     let relevant = shape.facts.iter().filter(|fact| fact.unknowns().any(|own| unknowns.contains(&own)));
-    relevant.map(comparison).collect::<Vec<_>>().join("\n")
+    let is_tightest =
+        |fact: &&Linear| !shape.facts.iter().any(|own| own.terms == fact.terms && own.constant < fact.constant);
+    let mut facts: Vec<_> = relevant.filter(is_tightest).collect();
+    // Those about the forms themselves come first.
+    facts.sort_by_key(|fact| (!forms.iter().any(|form| fact.unknowns().any(|own| form.coefficient(own) != 0)), *fact));
+    facts.dedup();
+    facts.into_iter().map(comparison).collect::<Vec<_>>().join("\n")
 }
 
 fn with_values(mut failure: Failure, shape: &Shape, values: Vec<(String, Option<Linear>)>) -> Failure {

@@ -15,6 +15,8 @@ pub use liveness::FIRST_TOP;
 
 /// A path has a node after this many instructions, so that its lemma stays within MM0's bound variables.
 const LONGEST_PATH: u32 = 48;
+/// It may be this much longer if a system call's result is yet to be tested, as the two outcomes must stay apart.
+const GRACE: u32 = 16;
 const MOST_SITES: usize = 200_000;
 
 /// An instruction, under the calls that have led to it.
@@ -87,14 +89,20 @@ impl Graph {
     /// An invariant says nothing of the flags, so paths stay apart while those matter.
     fn choose_nodes(&mut self) {
         let (mut paths, mut lengths) = (vec![0; self.points.len()], vec![0; self.points.len()]);
+        let mut graces = vec![0; self.points.len()];
         for point in 0..self.points.len() {
-            let is_wanted = paths[point] > 1 || lengths[point] >= LONGEST_PATH;
+            let is_wanted = paths[point] > 1 || lengths[point] >= LONGEST_PATH + graces[point];
             if self.is_head(point) || is_wanted && !self.points[point].live.contains(&Location::Flags) {
                 (self.points[point].is_node, paths[point], lengths[point]) = (true, 1, 0);
             }
             for &next in self.points[point].successors.iter().filter(|&&next| next > point) {
                 paths[next] += if self.is_choice(point) { 2 } else { paths[point].clamp(1, 2) };
                 lengths[next] = lengths[next].max(lengths[point] + 1);
+                graces[next] = match self.points[point].instruction.operation {
+                    "SYSCALL" => GRACE,
+                    "JUMP_IF" => 0,
+                    _ => graces[point],
+                };
             }
         }
     }
