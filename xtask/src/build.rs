@@ -94,17 +94,17 @@ fn release_build(folder: &Path, target_folder: &Path) -> Command {
 
 /// Builds the verifier as a bare `cargo xtask build` does, for the tasks that go on to run the verifier.
 pub fn default_verifier() -> Result<PathBuf> {
-    verifier_with_symbols(&workspace_root()).map(|built| built.0)
+    verifier_with_symbols(&workspace_root(), None).map(|built| built.0)
 }
 
-/// The same in any checkout. It also gives the image before it was stripped.
-pub fn verifier_with_symbols(root: &Path) -> Result<(PathBuf, Vec<u8>)> {
-    let arena_mib = env::var_os(ARENA_VARIABLE)
+/// The same in any checkout, and with another arena if one is given. It also gives the image before it was stripped.
+pub fn verifier_with_symbols(root: &Path, arena_mib: Option<NonZeroU32>) -> Result<(PathBuf, Vec<u8>)> {
+    let from_environment = env::var_os(ARENA_VARIABLE)
         .map(|value| value.to_string_lossy().parse())
         .transpose()
         .with_context(|| format!("{ARENA_VARIABLE} must be a positive number"))?;
     let out = root.join(VERIFIER);
-    build(root, arena_mib, &out).map(|(_, linked)| (out, linked))
+    build(root, arena_mib.or(from_environment), &out).map(|(_, linked)| (out, linked))
 }
 
 pub fn workspace_root() -> PathBuf {

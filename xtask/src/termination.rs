@@ -27,7 +27,7 @@ pub fn run(args: Args) -> Result<()> {
     let root = build::workspace_root();
     let linked = match args.program {
         Some(path) => fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?,
-        None => build::verifier_with_symbols(&root)?.1,
+        None => build::verifier_with_symbols(&root, None)?.1,
     };
     infer(&root, &build::toolchain()?, &linked).map(drop)
 }

@@ -6,6 +6,7 @@ mod lemmas;
 pub mod spec_text;
 
 use std::fs;
+use std::num::NonZeroU32;
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
@@ -35,6 +36,9 @@ pub struct Args {
     /// Prove the verifier of another checkout, with this one's tools
     #[arg(long, value_name = "DIR")]
     checkout: Option<PathBuf>,
+    /// The size of the verifier's arena
+    #[arg(long, value_name = "N", conflicts_with = "check")]
+    arena_mib: Option<NonZeroU32>,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -43,7 +47,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let [verifier, proof, spec] = ["verifier", "bootstrap.mmb", "bootstrap.mm0"].map(|name| dist.join(name));
     let pair = Pair { proof, spec };
     let mm0 = if args.check { build::workspace_root().join("target/dist/mm0") } else { build::toolchain()? };
-    if !args.check && !generate(&root, &mm0, &pair)? {
+    if !args.check && !generate(&root, &mm0, &Binary::build(&root, args.arena_mib)?, &pair)? {
         return Ok(ExitCode::FAILURE);
     }
 
@@ -71,11 +75,10 @@ pub fn run(args: Args) -> Result<ExitCode> {
 }
 
 /// Writes the pair, unless a proof fails.
-fn generate(root: &Path, mm0: &Path, pair: &Pair) -> Result<bool> {
-    let binary = Binary::build(root)?;
+fn generate(root: &Path, mm0: &Path, binary: &Binary, pair: &Pair) -> Result<bool> {
     let [source, compiled] = ["proofs/verifier.mm1", "target/bootstrap/compiled.mmb"].map(|name| root.join(name));
     let compile = || {
-        write_sources(root, &binary)?;
+        write_sources(root, binary)?;
         Command::new(mm0)
             .args(["compile", "--warn-as-error"])
             .args([&source, &compiled])
@@ -122,8 +125,8 @@ pub struct Binary {
 }
 
 impl Binary {
-    pub fn build(root: &Path) -> Result<Self> {
-        let (path, linked) = build::verifier_with_symbols(root)?;
+    pub fn build(root: &Path, arena_mib: Option<NonZeroU32>) -> Result<Self> {
+        let (path, linked) = build::verifier_with_symbols(root, arena_mib)?;
         let file = fs::read(&path)?;
         let base = object::File::parse(&*file)?.segments().next().context("the verifier has no segment")?.address();
         let steps = control_flow::recover(&Program::read(&linked)?).into_values().flat_map(|function| function.steps);

@@ -70,7 +70,8 @@ fn other_instructions() -> impl Iterator<Item = Vec<u8>> {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let (binary, mm0, root) = (Binary::build(&build::workspace_root())?, build::toolchain()?, build::workspace_root());
+    let (binary, mm0, root) =
+        (Binary::build(&build::workspace_root(), None)?, build::toolchain()?, build::workspace_root());
     let mut forms = BTreeMap::<_, Vec<_>>::new();
     for (&offset, instruction) in &binary.code {
         forms.entry(form(instruction)).or_default().push(binary.file[offset..][..instruction.len()].to_vec());
