@@ -30,8 +30,7 @@ impl Spec {
 
     /// Wraps `node` in coercions until it fits a variable with head `wanted`.
     pub(super) fn coerce(&mut self, mut node: Node, wanted: Head) -> Result<Node> {
-        let mut fuel = FUEL;
-        while !fits(self.store.head(node), wanted) && spend(&mut fuel)? {
+        while !fits(self.store.head(node), wanted) {
             let step = self.first_step[128 * sort_of(self.store.head(node)) + sort_of(wanted)];
             ensure(step != 0, ArgumentType)?;
             node = self.store.add(step, 0, 1, [node])?;
