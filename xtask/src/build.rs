@@ -49,22 +49,38 @@ const CODEGEN_FLAGS: [&str; 18] = [
 const IGNORED_VARIABLES: [&str; 5] =
     ["RUSTFLAGS", "CARGO_PROFILE_", "CARGO_INCREMENTAL", "CARGO_BUILD_INCREMENTAL", "CARGO_BUILD_BUILD_DIR"];
 
+/// Which verifier to build.
 #[derive(clap::Args)]
-pub struct Args {
+pub struct Source {
     /// The size of the verifier's arena
     #[arg(long, value_name = "N", env = ARENA_VARIABLE)]
-    arena_mib: Option<NonZeroU32>,
-    /// Build only the verifier, and write it here
-    #[arg(long, value_name = "PATH")]
-    out: Option<PathBuf>,
-    /// Build the verifier of another checkout, with this one's flags and checks
-    #[arg(long, value_name = "DIR", requires = "out")]
+    pub arena_mib: Option<NonZeroU32>,
+    /// Take the verifier from another checkout, and the tools from this one
+    #[arg(long, value_name = "DIR")]
     checkout: Option<PathBuf>,
 }
 
+impl Source {
+    pub fn root(&self) -> Result<PathBuf> {
+        let Some(folder) = &self.checkout else { return Ok(workspace_root()) };
+        ensure!(folder.join("linker.ld").is_file(), "{} is not a checkout of this project", folder.display());
+        Ok(fs::canonicalize(folder)?)
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Args {
+    #[command(flatten)]
+    source: Source,
+    /// Build only the verifier, and write it here
+    #[arg(long, value_name = "PATH")]
+    out: Option<PathBuf>,
+}
+
 pub fn run(args: Args) -> Result<()> {
-    let out = args.out.clone().unwrap_or_else(dist_path);
-    let (code_size, _) = build(&checkout_root(args.checkout)?, args.arena_mib, &out)?;
+    let root = args.source.root()?;
+    let out = args.out.clone().unwrap_or_else(|| root.join(VERIFIER));
+    let (code_size, _) = build(&root, args.source.arena_mib, &out)?;
     let limit = code_checks::MAX_CODE_SIZE;
     println!("{}: {code_size} bytes of machine code (limit {limit})", out.display());
     if args.out.is_none() {
@@ -75,7 +91,7 @@ pub fn run(args: Args) -> Result<()> {
 
 /// The `mm0` command is ordinary Rust, so it takes no flags and no checks.
 pub fn toolchain() -> Result<PathBuf> {
-    let (target_folder, out) = (workspace_root().join("target/toolchain"), dist_path().with_file_name("mm0"));
+    let (target_folder, out) = (workspace_root().join("target/toolchain"), toolchain_path());
     let mut cargo = release_build(&workspace_root(), &target_folder);
     cargo.args(["--package", "mm0"]);
     ensure!(cargo.env_remove(ARENA_VARIABLE).status().context("cannot run cargo")?.success(), "mm0 does not compile");
@@ -83,6 +99,10 @@ pub fn toolchain() -> Result<PathBuf> {
     let image = fs::read(&built).with_context(|| format!("cannot read {}", built.display()))?;
     publish(&image, &out).with_context(|| format!("cannot write {}", out.display()))?;
     Ok(out)
+}
+
+pub fn toolchain_path() -> PathBuf {
+    workspace_root().join("target/dist/mm0")
 }
 
 fn release_build(folder: &Path, target_folder: &Path) -> Command {
@@ -115,16 +135,6 @@ pub fn workspace_root() -> PathBuf {
         .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")), PathBuf::from);
     folder.pop();
     folder
-}
-
-pub fn checkout_root(checkout: Option<PathBuf>) -> Result<PathBuf> {
-    let Some(folder) = checkout else { return Ok(workspace_root()) };
-    ensure!(folder.join("linker.ld").is_file(), "{} is not a checkout of this project", folder.display());
-    Ok(fs::canonicalize(folder)?)
-}
-
-fn dist_path() -> PathBuf {
-    workspace_root().join(VERIFIER)
 }
 
 /// Returns the size of the machine code, and the linker's output.

@@ -33,21 +33,17 @@ pub struct Args {
     /// Build nothing, and check the files that are in target/dist
     #[arg(long)]
     check: bool,
-    /// Prove the verifier of another checkout, with this one's tools
-    #[arg(long, value_name = "DIR")]
-    checkout: Option<PathBuf>,
-    /// The size of the verifier's arena
-    #[arg(long, value_name = "N", conflicts_with = "check")]
-    arena_mib: Option<NonZeroU32>,
+    #[command(flatten)]
+    source: build::Source,
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let root = build::checkout_root(args.checkout)?;
+    let root = args.source.root()?;
     let [dist, specs] = ["target/dist", "spec"].map(|name| root.join(name));
     let [verifier, proof, spec] = ["verifier", "bootstrap.mmb", "bootstrap.mm0"].map(|name| dist.join(name));
     let pair = Pair { proof, spec };
-    let mm0 = if args.check { build::workspace_root().join("target/dist/mm0") } else { build::toolchain()? };
-    if !args.check && !generate(&root, &mm0, &Binary::build(&root, args.arena_mib)?, &pair)? {
+    let mm0 = if args.check { build::toolchain_path() } else { build::toolchain()? };
+    if !args.check && !generate(&root, &mm0, &Binary::build(&root, args.source.arena_mib)?, &pair)? {
         return Ok(ExitCode::FAILURE);
     }
 
