@@ -115,7 +115,7 @@ errors! {
     MisplacedDummy "only a def may have dummy variables",
     // Notation.
     BadDelimiter "a delimiter is one character that is not a letter, digit or _",
-    BadToken "a notation's constant is one token, not split by a delimiter, and not ( or )",
+    BadToken "a notation's constant has no blank in it, and is not empty, ( or )",
     TokenReused "this token already has another role or precedence",
     InfixAtMax "an infix token cannot have precedence max",
     Associativity "this precedence level already has the other associativity",
@@ -124,7 +124,7 @@ errors! {
     CoercionToProvable "the coercions would lead from one sort to two provable sorts",
     ExpectedOperand "expected a variable, a term, a prefix token or (",
     ExpectedToken "expected a closing token or the end of the formula",
-    AmbiguousToken "this token starts a notation and also names a variable or term",
+    AmbiguousToken "this token starts a notation and also names a variable or another term",
     Precedence "an operand binds too loosely for its place; add parentheses",
     // The spec against the proof file.
     ProofFileEnds "the proof file ends before this statement",

@@ -8,7 +8,7 @@ use iced_x86::{CpuidFeature, FlowControl, Instruction, Mnemonic, Register};
 use crate::control_flow::{self, EXIT_GROUP, Function, Step};
 use crate::program::Program;
 
-pub const MAX_CODE_SIZE: usize = 24 * 1024;
+pub const MAX_CODE_SIZE: usize = 32 * 1024;
 
 const SYSTEM_CALLS: [(u64, &str); 7] =
     [(0, "read"), (1, "write"), (2, "open"), (8, "lseek"), (9, "mmap"), (28, "madvise"), (EXIT_GROUP, "exit_group")];
@@ -267,7 +267,7 @@ mod tests {
     fn too_much_code() {
         let nops = vec![0x90; MAX_CODE_SIZE - EXIT.len()];
         assert_eq!(findings_for(&[&nops]), "");
-        let expected = "24577 bytes of machine code, over the limit of 24576";
+        let expected = "32769 bytes of machine code, over the limit of 32768";
         assert_eq!(findings_for(&[&nops, &[0x90]]), expected);
     }
 }

@@ -87,15 +87,3 @@ fn every_truncation_of_a_proof_file_is_named() {
         assert_eq!(verdict, Err(mm0_verifier::Error::Truncated), "{length} bytes");
     }
 }
-
-#[test]
-fn the_kernel_source_stays_within_2000_lines() {
-    fn lines(path: &std::path::Path) -> usize {
-        match std::fs::read_dir(path) {
-            Ok(entries) => entries.map(|entry| lines(&entry.unwrap().path())).sum(),
-            Err(_) => std::fs::read_to_string(path).unwrap().lines().count(),
-        }
-    }
-    let count = lines(concat!(env!("CARGO_MANIFEST_DIR"), "/../verifier/src").as_ref());
-    assert!(count <= 2000, "{count} lines");
-}

@@ -9,9 +9,6 @@ pub struct Class {
     pub before: u8,
     /// Zero for a blank or a left delimiter, and otherwise one.
     pub holds: u8,
-    /// One if a notation's token has bytes before this one, or after it. It may then not be a delimiter on that side.
-    pub joined_before: u8,
-    pub joined_after: u8,
 }
 numbered! { u8 = 0; BLANK PLAIN SPLITS STOPS }
 
@@ -23,12 +20,12 @@ impl Spec {
         for byte in 0..256 {
             let in_math = match byte as u8 {
                 b' ' | b'\n' => (BLANK, 0),
-                ..b' ' | b'$' | 0x7F.. => (STOPS, 0),
+                ..b' ' | b'$' | 0x7F => (STOPS, 0),
                 _ => (PLAIN, 1),
             };
             (self.classes[1][byte].before, self.classes[1][byte].holds) = in_math;
             (self.classes[0][byte].before, self.classes[0][byte].holds) = match byte as u8 {
-                b'-' | b';' | b'$' => (STOPS, 0),
+                b'-' | b';' | b'$' | 0x80.. => (STOPS, 0),
                 other if other.is_ascii_punctuation() && other != b'_' => (SPLITS, 0),
                 _ => in_math,
             };

@@ -44,7 +44,6 @@ impl Spec {
                 let [byte, next] = read(text, self.starts[self.at - 1] as usize)?;
                 ensure(byte.is_ascii_punctuation() && byte != b'_' && matches!(next, 0..=b' ' | b'$'), BadDelimiter)?;
                 let class = &mut self.classes[1][byte.into()];
-                ensure(if is_left { class.joined_after } else { class.joined_before } == 0, BadToken)?;
                 if is_left { class.holds = 0 } else { class.before = lexer::SPLITS }
             }
         }
@@ -60,11 +59,13 @@ impl Spec {
     /// `$token$ separator level`
     fn constant(&mut self, text: &[u8], separator: u32, missing: Error) -> Result<(u32, u32)> {
         self.require(token::DOLLAR, ExpectedMath)?;
-        let token = self.peek();
-        for &[first, second] in self.take_text(text, None).array_windows() {
-            (self.classes[1][first.into()].joined_after, self.classes[1][second.into()].joined_before) = (1, 1);
+        let (start, mut fuel) = (self.starts[self.at] as usize, FUEL);
+        let word = from(text, start).split(|&byte| byte <= b' ' || byte == b'$').next().unwrap_or(&[]);
+        while self.take() != token::DOLLAR && spend(&mut fuel)? {
+            ensure((self.starts[self.at - 1] as usize) < start + word.len(), BadToken)?;
         }
-        ensure(token > token::DOLLAR && self.eat(token::DOLLAR), BadToken)?;
+        let token = self.symbols.intern(word)?;
+        ensure(token > token::DOLLAR, BadToken)?;
         self.require(separator, missing)?;
         if self.eat(token::MAX) {
             return Ok((token, MAX_LEVEL));
@@ -141,6 +142,9 @@ impl Spec {
         let symbol = &mut self.symbols.table[token];
         ensure(symbol.prefix == 0 && symbol.level == 0, TokenReused)?;
         symbol.prefix = notation;
+        if symbol.term == self.parts[notation].head {
+            (symbol.atom, symbol.application) = (0, 0);
+        }
         self.associate(level, if open { RIGHT } else { NEITHER })
     }
 
