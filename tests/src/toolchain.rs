@@ -2,7 +2,7 @@
 
 use mm0_library::source::File;
 use mm0_library::verify::{Options, Proofs};
-use mm0_library::{Status, mmb, mmu, spec};
+use mm0_library::{Library, Status, mmb, mmu, spec};
 use std::ops::ControlFlow;
 
 fn options(threads: usize) -> Options<'static> {
@@ -36,11 +36,22 @@ pub fn check_binary(spec: &[u8], proof: &[u8]) {
     library.adopt(&stated.library);
     let binary = mmb::write(&library, false).expect("it has been read");
     assert_eq!(mmb::write(&mmb::read(&binary).unwrap(), true), mmb::write(&library, true));
-    assert_eq!(status(Some(&spec_file), &File::new("b.mmb", binary)), expected);
+    let binary = File::new("b.mmb", binary);
+    assert_eq!(status(Some(&spec_file), &binary), expected);
+    let emitted = emit(stated.library);
+    assert_eq!(status(Some(&File::new("b.mm0", emitted.clone().into())), &binary), expected, "{emitted}");
     let mut text = Bounded(Vec::new());
     if let Ok(Ok(())) = mmu::write(&library, &mut text, &|_, _| {}) {
         assert_eq!(status(Some(&spec_file), &File::new("b.mmu", text.0)), expected);
     }
+}
+
+/// The statements as `--emit-spec` writes them. Coercions are spelled out, as one to a provable sort may not be implied.
+fn emit(mut library: Library) -> String {
+    library.syntax.notations.retain(|notation| !notation.literals.is_empty());
+    spec::fit_notation(&mut library);
+    spec::fit_names(&mut library);
+    spec::write_with_notation(&library)
 }
 
 /// The reader returns, and what it reads can be checked and explained.

@@ -5,7 +5,7 @@ use crate::output::{self, usage};
 use crate::report::Reporter;
 use annotate_snippets::Level;
 use mm0_library::source::File;
-use mm0_library::{Diagnostic, Item, Printer, Result, visible};
+use mm0_library::{Diagnostic, Item, Printer, Result, characters, visible};
 use mm0_mm1::{Compiler, Found, Host, Verdict};
 use serde_json::json;
 
@@ -37,7 +37,7 @@ pub fn run(arguments: &Search, reporter: &Reporter) -> Result {
     }
     let wrapped = Printer::new(library).wrapped(width);
     let entry = |&Found { item, ref path, line }| {
-        let one_line = Some(statement(&printer, item, " ")).filter(|text| text.len() <= width + 20);
+        let one_line = Some(statement(&printer, item, " ")).filter(|text| characters::width(text) <= width + 20);
         let path = visible(path.as_os_str().as_encoded_bytes());
         format!("-- {path}:{line}\n{}\n", one_line.unwrap_or_else(|| statement(&wrapped, item, "\n  ")))
     };

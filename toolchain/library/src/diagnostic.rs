@@ -1,5 +1,6 @@
 //! A failure, as data for the command line to show.
 
+use crate::characters::{character_at, is_invisible, visible};
 use std::borrow::Cow;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -91,35 +92,36 @@ impl Diagnostic {
         self.details.push((label.into(), value.into()));
         self
     }
+
+    pub fn with_note(mut self: Box<Self>, note: Option<String>) -> Box<Self> {
+        self.details.extend(note.map(|note| ("note".into(), note)));
+        self
+    }
 }
 
 impl Place {
     fn new(text: &[u8], span: Range<usize>) -> Self {
         const CONTEXT: usize = 70;
+        let start_of = |offset| character_at(text, offset).start;
         // The end of the file is shown at the end of its last line.
-        let at = span.start.min(text.strip_suffix(b"\n").unwrap_or(text).len());
+        let at = start_of(span.start.min(text.strip_suffix(b"\n").unwrap_or(text).len()));
         let start = memchr::memrchr(b'\n', &text[..at]).map_or(0, |newline| newline + 1);
         let end = memchr::memchr(b'\n', &text[at..]).map_or(text.len(), |length| at + length);
-        let mark_end = span.end.clamp(at, end.min(at + CONTEXT));
-        let (from, to) = (start.max(at.saturating_sub(CONTEXT)), end.min(mark_end + CONTEXT));
+        let mut mark_end = span.end.clamp(at, end.min(at + CONTEXT));
+        if mark_end > at {
+            mark_end = character_at(text, mark_end - 1).end;
+        }
+        let from = start_of(start.max(at.saturating_sub(CONTEXT)));
+        let to = start_of(end.min(mark_end + CONTEXT));
         let before = [if from > start { "..." } else { "" }, &visible(&text[from..at])].concat();
-        let marked = visible(&text[at..mark_end]);
+        // A mark needs something to stand under.
+        let marked = visible(&text[at..mark_end]).replace(is_invisible, "\u{FFFD}");
+        let after = visible(&text[mark_end..to]) + if to < end { "..." } else { "" };
         Self {
             line: 1 + memchr::memchr_iter(b'\n', &text[..start]).count(),
             column: 1 + String::from_utf8_lossy(&text[start..at]).chars().count(),
             mark: before.len()..before.len() + marked.len(),
-            excerpt: [before.as_str(), &marked, &visible(&text[mark_end..to]), if to < end { "..." } else { "" }]
-                .concat(),
+            excerpt: before + &marked + &after,
         }
     }
-}
-
-/// The text with a stand-in for each control character, so that it cannot steer a terminal.
-pub fn visible(text: &[u8]) -> String {
-    let show = |c: char| match c {
-        '\0'..' ' => char::from_u32(0x2400 + u32::from(c)).unwrap_or('?'),
-        _ if c.is_control() => char::REPLACEMENT_CHARACTER,
-        _ => c,
-    };
-    String::from_utf8_lossy(text).chars().map(show).collect()
 }

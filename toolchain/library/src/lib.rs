@@ -4,9 +4,11 @@
 //! Nothing here decides whether a proof is valid. That is left to the kernel, which [`verify`] runs and explains.
 //! Nothing here prints, either: a failure is a [`Diagnostic`].
 
+pub mod characters;
 mod dag;
 mod diagnostic;
 pub mod folder;
+mod forms;
 mod library;
 pub mod mmb;
 pub mod mmu;
@@ -15,10 +17,12 @@ mod notation;
 mod print;
 pub mod source;
 pub mod spec;
+mod unknown_token;
 pub mod verify;
 
+pub use characters::visible;
 pub use dag::{Dag, DagBuilder, Kind, NodeId};
-pub use diagnostic::{Diagnostic, Place, Result, Status, visible};
+pub use diagnostic::{Diagnostic, Place, Result, Status};
 pub use library::*;
 pub use notation::{APPLICATION_LEVEL, Literal, MAX_LEVEL, Notation, Syntax};
 pub use print::{Mark, Printer};

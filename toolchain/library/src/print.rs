@@ -1,11 +1,19 @@
 //! Shows expressions and statements in a library's own notation.
 
+use crate::characters::width;
+use crate::forms::{self, Form};
 use crate::notation::{APPLICATION_LEVEL, MAX_LEVEL};
-use crate::{Dag, Item, Kind, Library, Literal, NodeId, Notation, Role, Scope, Type, Variable, keyword, recurse};
+use crate::{
+    Dag, Item, Kind, Library, Literal, NodeId, Notation, Role, Scope, Syntax, Type, Variable, keyword, recurse,
+};
+use std::ops::Range;
 
 pub struct Printer<'a> {
     library: &'a Library,
-    notations: Vec<Option<&'a Notation>>,
+    forms: Vec<Form<'a>>,
+    /// The delimiters, which decide where a space may be left out.
+    left_delimiters: &'a [u8],
+    right_delimiters: &'a [u8],
     /// A longer formula is cut short. Sharing lets a small file hold an astronomically long one.
     longest: usize,
     width: usize,
@@ -16,6 +24,8 @@ struct Formula<'a> {
     variables: &'a [Variable],
     dag: &'a Dag,
     text: String,
+    /// The width of the text.
+    columns: usize,
     /// Nodes that may still be visited. Coercions add no text, so the length alone would not end the walk.
     fuel: usize,
     breaks: Vec<Break>,
@@ -23,14 +33,23 @@ struct Formula<'a> {
 }
 
 /// A token, and the variable or the term that it stands for.
-pub type Mark = (std::ops::Range<usize>, Kind);
+pub type Mark = (Range<usize>, Kind);
 
-/// An operand that may start a new line. The numbers are offsets in the text.
+/// An operand that may start a new line.
 struct Break {
-    start: usize,
-    end: usize,
-    /// The start of the expression that it is an operand of.
+    /// Its start in the text.
+    offset: usize,
+    columns: Range<usize>,
+    /// The offset of the expression that it is an operand of.
     parent: usize,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Line {
+    /// Its start in the text, and the width of the text before that.
+    offset: usize,
+    column: usize,
+    indent: usize,
 }
 
 impl<'a> Printer<'a> {
@@ -40,19 +59,38 @@ impl<'a> Printer<'a> {
     }
 
     pub fn complete(library: &'a Library) -> Self {
-        let mut notations = vec![None; library.terms.len()];
-        for notation in &library.syntax.notations {
-            notations.get_mut(notation.term as usize).map(|first| first.get_or_insert(notation));
+        let syntax = &library.syntax;
+        let mut printer = Self::with_forms(library, forms::choose(library, true));
+        // A proof file without an index says nothing of delimiters.
+        if *syntax != Syntax::default() {
+            printer.left_delimiters = &syntax.left_delimiters;
+            printer.right_delimiters = &syntax.right_delimiters;
         }
-        Self { library, notations, longest: usize::MAX / 256, width: usize::MAX }
+        printer
     }
 
-    /// The same, with coercions and all other terms shown by name.
-    pub fn without_notation(&self) -> Self {
-        Self { notations: vec![None; self.notations.len()], ..*self }
+    /// A printer for a text that has none of the library's syntax, and parentheses as its only delimiters.
+    pub fn plain(library: &'a Library) -> Self {
+        Self::with_forms(library, forms::applications(library))
     }
 
-    /// The same, but formulas are broken into lines of about this many characters.
+    fn with_forms(library: &'a Library, forms: Vec<Form<'a>>) -> Self {
+        Self {
+            library,
+            forms,
+            left_delimiters: b"(",
+            right_delimiters: b")",
+            longest: usize::MAX / 256,
+            width: usize::MAX,
+        }
+    }
+
+    /// The same, with coercions and all other terms shown by name, unless a notation has taken that.
+    pub fn by_name(&self) -> Self {
+        Self { forms: forms::choose(self.library, false), ..*self }
+    }
+
+    /// The same, but formulas are broken into lines of about this many columns.
     pub fn wrapped(self, width: usize) -> Self {
         Self { width, longest: self.longest.max(10_000), ..self }
     }
@@ -74,8 +112,16 @@ impl<'a> Printer<'a> {
         node: NodeId,
         marks: Option<Vec<Mark>>,
     ) -> Formula<'f> {
-        let (text, breaks) = Default::default();
-        let mut formula = Formula { printer: self, variables, dag, text, fuel: 200 * self.longest, breaks, marks };
+        let mut formula = Formula {
+            printer: self,
+            variables,
+            dag,
+            text: String::new(),
+            columns: 0,
+            fuel: 200 * self.longest,
+            breaks: Vec::new(),
+            marks,
+        };
         formula.expression(node, 0, None);
         if formula.is_cut() {
             formula.text += " ...";
@@ -149,18 +195,27 @@ impl Formula<'_> {
         self.text.len() > self.printer.longest || self.fuel == 0
     }
 
-    fn token(&mut self, token: &str, node: Option<NodeId>) {
-        let syntax = &self.printer.library.syntax;
+    fn needs_space_before(&self, token: &str) -> bool {
+        let (Some(last), Some(next)) = (self.text.bytes().last(), token.bytes().next()) else {
+            return !self.text.is_empty();
+        };
         // A character that is a delimiter on both sides, like a comma, reads better with a space after it.
-        let clings_right = |byte| byte == b'(' || syntax.left_delimiters.contains(&byte) && !b"),;:]}".contains(&byte);
-        let clings_left = |byte| byte == b')' || syntax.right_delimiters.contains(&byte) && b",;]}".contains(&byte);
+        let opens = last.is_ascii_punctuation() && !b"),;:]}_".contains(&last);
+        let closes = b"),;]}".contains(&next);
+        !(opens && self.printer.left_delimiters.contains(&last)
+            || closes && self.printer.right_delimiters.contains(&next))
+    }
+
+    fn token(&mut self, token: &str, node: Option<NodeId>) {
         if self.is_cut() {
             return;
         }
-        if !self.text.bytes().last().is_none_or(clings_right) && !token.bytes().next().is_some_and(clings_left) {
+        if self.needs_space_before(token) {
             self.text.push(' ');
+            self.columns += 1;
         }
         self.text += token;
+        self.columns += width(token);
         if let (Some(marks), Some(node)) = (&mut self.marks, node) {
             marks.push((self.text.len() - token.len()..self.text.len(), self.dag.kind(node)));
         }
@@ -169,33 +224,35 @@ impl Formula<'_> {
     /// The text, with a new line before each operand that does not fit the current one.
     fn lines(self) -> String {
         let width = self.printer.width;
-        if self.text.len() <= width {
+        if self.columns <= width {
             return self.text;
         }
-        // Where each line starts in the text, and its indentation.
-        let mut lines = vec![(0, 0)];
-        for Break { start, end, parent } in self.breaks {
-            let (from, indent) = lines[lines.len() - 1];
-            let wanted = (lines[lines.partition_point(|line| line.0 <= parent + 1) - 1].1 + 2).min(width / 2);
+        let mut lines = vec![Line::default()];
+        for Break { offset, columns, parent } in self.breaks {
+            let current = lines[lines.len() - 1];
+            let parent_line = lines[lines.partition_point(|line| line.offset <= parent + 1) - 1];
+            let indent = (parent_line.indent + 2).min(width / 2);
+            let on_screen = |column: usize| current.indent + column.saturating_sub(current.column);
             // An operator or a bracket usually follows the operand.
-            let is_too_long = indent + end - from + 3 > width;
-            if is_too_long && self.text[start..].starts_with(' ') && indent + start.saturating_sub(from) > wanted + 8 {
-                lines.push((start + 1, wanted));
+            let is_too_long = on_screen(columns.end) + 3 > width;
+            if is_too_long && self.text[offset..].starts_with(' ') && on_screen(columns.start) > indent + 8 {
+                lines.push(Line { offset: offset + 1, column: columns.start + 1, indent });
             }
         }
-        let ends = lines[1..].iter().map(|line| line.0 - 1).chain([self.text.len()]);
-        let line = |(&(from, indent), end): (&(usize, usize), usize)| " ".repeat(indent) + &self.text[from..end];
-        lines.iter().zip(ends).map(line).collect::<Vec<_>>().join("\n")
+        let ends = lines[1..].iter().map(|line| line.offset - 1).chain([self.text.len()]);
+        let show = |(line, end): (&Line, usize)| " ".repeat(line.indent) + &self.text[line.offset..end];
+        lines.iter().zip(ends).map(show).collect::<Vec<_>>().join("\n")
     }
 
     /// `chain` is the level and the start of a notation that ends with this operand.
     fn operand(&mut self, node: NodeId, wanted: u32, parent: usize, chain: Option<(u32, usize)>) {
-        let (place, start) = (self.breaks.len(), self.text.len());
-        let may_break = self.printer.width != usize::MAX;
-        self.breaks.extend(may_break.then_some(Break { start, end: start, parent }));
+        let place = self.breaks.len();
+        if self.printer.width != usize::MAX {
+            self.breaks.push(Break { offset: self.text.len(), columns: self.columns..self.columns, parent });
+        }
         recurse(|| self.expression(node, wanted, chain));
         if let Some(own) = self.breaks.get_mut(place) {
-            own.end = self.text.len();
+            own.columns.end = self.columns;
         }
     }
 
@@ -204,43 +261,57 @@ impl Formula<'_> {
             return;
         }
         self.fuel -= 1;
-        let (printer, children) = (self.printer, self.dag.children(node));
         let term = match self.dag.kind(node) {
             Kind::Variable(index) => return self.token(&self.variables[index as usize].name, Some(node)),
             Kind::Application(term) => term as usize,
             _ => return self.token("?", None),
         };
-        let notation = printer.notations[term];
-        if let (Some(Notation { literals, .. }), &[coerced]) = (notation, children)
-            && literals.is_empty()
-        {
-            return recurse(|| self.expression(coerced, wanted, chain));
-        }
-        let notation = notation.filter(|notation| !notation.literals.is_empty());
-        let level = notation.map_or(if children.is_empty() { MAX_LEVEL } else { APPLICATION_LEVEL }, |own| own.level);
+        let children = self.dag.children(node);
+        let form = self.printer.forms[term];
+        let level = match (form, children) {
+            (Form::Coercion, &[coerced]) => return recurse(|| self.expression(coerced, wanted, chain)),
+            (Form::Application { level }, _) => level,
+            (Form::Notation(notation), _) => notation.level,
+            (_, []) => MAX_LEVEL,
+            _ => APPLICATION_LEVEL,
+        };
         // The operands of a chain of one operator line up.
         let start = chain.filter(|chain| chain.0 == level && level >= wanted).map_or(self.text.len(), |chain| chain.1);
         if level < wanted {
             self.token("(", None);
         }
-        if notation.is_none() {
-            self.token(&printer.library.terms[term].name, Some(node));
-            children.iter().for_each(|&child| self.operand(child, MAX_LEVEL, start, None));
-        }
-        let literals = notation.map_or(&[][..], |notation| &notation.literals);
-        for (place, literal) in literals.iter().enumerate() {
-            match *literal {
-                Literal::Constant(ref token) => self.token(token, Some(node)),
-                Literal::Operand { index, level } if place == 0 => {
-                    recurse(|| self.expression(children[index], level, None))
-                }
-                Literal::Operand { index, level: own } => {
-                    self.operand(children[index], own, start, (place + 1 == literals.len()).then_some((level, start)))
-                }
-            }
+        let name = &self.printer.library.terms[term].name;
+        match form {
+            Form::Notation(notation) => self.notation(notation, node, start),
+            // Its bare name would be read as something else.
+            Form::Unwritable => self.application(&format!("?{name}?"), node, start),
+            Form::Application { .. } | Form::Coercion => self.application(name, node, start),
         }
         if level < wanted {
             self.token(")", None);
+        }
+    }
+
+    fn application(&mut self, name: &str, node: NodeId, start: usize) {
+        self.token(name, Some(node));
+        for &child in self.dag.children(node) {
+            self.operand(child, MAX_LEVEL, start, None);
+        }
+    }
+
+    fn notation(&mut self, notation: &Notation, node: NodeId, start: usize) {
+        let children = self.dag.children(node);
+        for (place, literal) in notation.literals.iter().enumerate() {
+            match *literal {
+                Literal::Constant(ref token) => self.token(&String::from_utf8_lossy(token), Some(node)),
+                Literal::Operand { index, level } if place == 0 => {
+                    recurse(|| self.expression(children[index], level, None))
+                }
+                Literal::Operand { index, level } => {
+                    let is_last = place + 1 == notation.literals.len();
+                    self.operand(children[index], level, start, is_last.then_some((notation.level, start)))
+                }
+            }
         }
     }
 }

@@ -159,13 +159,39 @@ impl Joined {
         self.files.iter().map(|(path, _)| path.as_path())
     }
 
-    /// Places a diagnostic in the file that the token at `offset` of the joined text came from.
+    /// Places a diagnostic at the word or the character at `offset` of the joined text.
     pub fn blame(&self, diagnostic: Box<Diagnostic>, offset: usize) -> Box<Diagnostic> {
-        let (start, file, origin) = self.pieces[self.pieces.partition_point(|piece| piece.0 <= offset) - 1];
+        let rest = self.text.get(offset..).unwrap_or_default();
+        let length = rest.iter().take_while(|&&byte| is_identifier_byte(byte)).count().max(1);
+        self.blame_span(diagnostic, offset..offset + length)
+    }
+
+    /// Places a diagnostic in the file that a span of the joined text came from.
+    pub fn blame_span(&self, diagnostic: Box<Diagnostic>, span: Range<usize>) -> Box<Diagnostic> {
+        let (start, file, origin) = self.pieces[self.pieces.partition_point(|piece| piece.0 <= span.start) - 1];
         let (path, text) = &self.files[file];
-        let at = (origin + offset - start).min(text.len());
-        let length = text[at..].iter().take_while(|&&byte| is_identifier_byte(byte) || byte > 0x7F).count().max(1);
-        diagnostic.in_file(path).in_text(text, at..at + length)
+        let at = (origin + span.start - start).min(text.len());
+        diagnostic.in_file(path).in_text(text, at..at + span.len())
+    }
+
+    /// The text with spaces for its `input` and `output` statements. What no spec may have is left in them, for the
+    /// kernel to refuse.
+    pub fn without_io_statements(&self) -> Vec<u8> {
+        let mut text = self.text.clone();
+        for statement in &self.io_statements {
+            let mut lexer = Lexer::new(&self.text);
+            lexer.offset = statement.start;
+            while lexer.offset < statement.end {
+                let (token, span) = lexer.take();
+                let is_math = matches!(token, Token::Math(_));
+                for byte in &mut text[span] {
+                    if byte.is_ascii_graphic() || is_math && !byte.is_ascii() {
+                        *byte = b' ';
+                    }
+                }
+            }
+        }
+        text
     }
 }
 

@@ -1,10 +1,11 @@
 //! Reads the tokens of statements, and s-expressions as Lisp values.
 
 use crate::lisp::{Atom, Atoms, Value, atom};
-use crate::report::{Outcome, Position, fail};
+use crate::report::{Escape, Outcome, Position, fail};
 use crate::source::{OWN, Source, Sources};
+use mm0_library::characters::{character_at, name_invisible};
 use mm0_library::names::is_identifier_byte;
-use mm0_library::recurse;
+use mm0_library::{Diagnostic, recurse};
 use num_bigint::BigInt;
 use std::sync::Arc;
 
@@ -74,6 +75,11 @@ impl Reader {
         &self.source.text[self.offset..self.end]
     }
 
+    /// The text from an earlier offset to the end.
+    pub fn text_from(&self, offset: usize) -> &[u8] {
+        &self.source.text[offset..self.end]
+    }
+
     /// Skips blanks and comments, and returns the next byte.
     pub fn peek(&mut self) -> Option<u8> {
         loop {
@@ -101,9 +107,17 @@ impl Reader {
     pub fn expected<T>(&mut self, what: &str) -> Outcome<T> {
         match self.peek() {
             None => fail(self.position(), format!("expected {what}, but the text ends")),
-            Some(..b' ' | 0x7F..) => fail(self.position(), "this character is allowed only in comments and strings"),
+            Some(..b' ' | 0x7F) => Err(self.stray_character("comments and strings")),
+            Some(0x80..) => Err(self.stray_character("comments, strings and the tokens of formulas")),
             _ => fail(self.position(), format!("expected {what}")),
         }
+    }
+
+    fn stray_character(&self, places: &str) -> Escape {
+        let character = &self.rest()[character_at(self.rest(), 0)];
+        let note = name_invisible(character).map(|name| format!("this is {name}"));
+        let diagnostic = Diagnostic::invalid(format!("this character is allowed only in {places}"));
+        Escape::from(diagnostic.with_note(note)).at(self.position())
     }
 
     pub fn require(&mut self, byte: u8) -> Outcome {

@@ -25,7 +25,7 @@ enum Shape {
 
 impl Session {
     pub fn search(&mut self, pattern: &str) -> Result<Vec<Found>> {
-        let pattern = pattern.trim();
+        let pattern = pattern.trim_ascii();
         let is_name = pattern.bytes().all(|byte| is_identifier_byte(byte) || byte == b'*');
         let shape = (!is_name).then(|| self.read_shape(pattern)).transpose()?;
         let rank = |theorem: &Theorem| match &shape {

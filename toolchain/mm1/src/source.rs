@@ -1,6 +1,7 @@
 //! The texts that a session has read, and positions in them.
 
 use crate::reader::Reader;
+use mm0_library::characters::character_at;
 use mm0_library::source::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -70,7 +71,7 @@ impl Source {
 
     /// The token at an offset, with the bracket before it, or else one byte.
     pub fn token(&self, offset: usize) -> Range<usize> {
-        let start = offset.min(self.text.len());
+        let start = character_at(&self.text, offset.min(self.text.len())).start;
         let (rest, opened) = (&self.text[start..], usize::from(matches!(self.text.get(start), Some(b'(' | b'['))));
         let length = opened + rest[opened..].iter().take_while(|byte| !b" \n()[]{};$".contains(byte)).count();
         let length = length - usize::from(length > 1 && rest[length - 1] == b':');

@@ -2,7 +2,7 @@
 
 use crate::Site;
 use crate::comment::first_paragraph;
-use mm0_library::{Item, keyword};
+use mm0_library::{Item, Notation, keyword, visible};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
@@ -15,7 +15,7 @@ fn script(part: &str, rows: Vec<Value>) -> String {
 }
 
 fn shorten(text: &str) -> String {
-    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let line = text.split_ascii_whitespace().collect::<Vec<_>>().join(" ");
     line.char_indices().nth(LONGEST_TEXT).map_or_else(|| line.clone(), |(end, _)| format!("{}…", &line[..end]))
 }
 
@@ -36,8 +36,8 @@ impl Site<'_> {
             let formula = match item {
                 Item::Sort(_) => String::new(),
                 Item::Term(number) => {
-                    let notations = self.library.syntax.notations.iter().filter(|own| own.term == number);
-                    notations.flat_map(|own| own.constants().map(|(token, _)| token)).collect::<Vec<_>>().join(" ")
+                    let constants = self.notations_of(number).flat_map(Notation::constants);
+                    constants.map(|(token, _)| visible(token)).collect::<Vec<_>>().join(" ")
                 }
                 Item::Theorem(number) => {
                     let theorem = &self.library.theorems[number as usize];

@@ -1,8 +1,8 @@
 //! Shows what a declaration says, with each token linked to its term.
 
-use crate::Page;
+use crate::{Page, Site};
 use maud::{Markup, html};
-use mm0_library::{Item, Kind, Literal, MAX_LEVEL, NodeId, Notation, Scope, Theorem, Type, keyword};
+use mm0_library::{Item, Kind, Literal, MAX_LEVEL, NodeId, Notation, Scope, Theorem, Type, keyword, visible};
 
 pub fn hypothesis_name(theorem: &Theorem, index: usize) -> String {
     Some(theorem.hypotheses[index].name.clone()).filter(|name| name != "_").unwrap_or_else(|| format!("h{}", index + 1))
@@ -14,6 +14,14 @@ pub fn variable_class(scope: &Scope, index: usize) -> &'static str {
 
 fn variable(scope: &Scope, index: usize) -> Markup {
     html! { var class=(variable_class(scope, index)) { (scope.variables[index].name) } }
+}
+
+impl Site<'_> {
+    /// The notations that a formula can write a term with.
+    pub fn notations_of(&self, term: u32) -> impl Iterator<Item = &Notation> {
+        let syntax = &self.library.syntax;
+        syntax.notations.iter().filter(move |notation| notation.term == term && syntax.can_print(notation))
+    }
 }
 
 impl Page<'_> {
@@ -98,7 +106,7 @@ impl Page<'_> {
                     Item::Sort(_) => {},
                     Item::Term(number) => {
                         @let term = &library.terms[number as usize];
-                        @for notation in library.syntax.notations.iter().filter(|own| own.term == number) {
+                        @for notation in self.site.notations_of(number) {
                             dt { "written" } dd { (sample(&term.scope, notation)) }
                         }
                         @if let Some(body) = term.body { dt { "means" } dd { (self.formula(&term.scope, body)) } }
@@ -122,7 +130,7 @@ fn sample(scope: &Scope, notation: &Notation) -> Markup {
         code {
             @for literal in &notation.literals {
                 @match literal {
-                    Literal::Constant(token) => (token),
+                    Literal::Constant(token) => (visible(token)),
                     Literal::Operand { index, .. } => (variable(scope, *index)),
                 }
                 " "

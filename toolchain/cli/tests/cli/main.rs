@@ -12,5 +12,6 @@ mod imports;
 mod inspect;
 mod join;
 mod mm1;
+mod notation;
 mod server;
 mod verify;

@@ -122,6 +122,12 @@ fn output_statements_are_printed() {
 }
 
 #[test]
+fn an_output_statement_may_have_unicode_tokens_and_comments() {
+    let spec = "def hi: string; infixr sadd: $⧺$ prec 1; output string: -- é\n $ hi ⧺ hi $;";
+    assert_eq!(strings(spec, &string_def("hi", "Hi!")).run("-q verify a.mmu"), "Hi!Hi!exit 0\n");
+}
+
+#[test]
 fn an_input_statement_must_be_the_text_of_the_spec() {
     let statements = "def me: string; input string: me;\n";
     let text = strings(statements, "").text("a.mm0");

@@ -31,6 +31,12 @@ fn word(bytes: &[u8]) -> Option<&str> {
         .filter(|text| !text.is_empty() && !text.contains(|c: char| c.is_control() || c.is_whitespace()))
 }
 
+/// Any token that a spec can have. The printer decides whether it is safe to show.
+fn constant(token: &[u8]) -> Option<Literal> {
+    let is_token = !token.is_empty() && !token.iter().any(|&byte| byte == b' ' || byte.is_ascii_control());
+    is_token.then(|| Literal::Constant(token.to_vec()))
+}
+
 impl<'a> Index<'a> {
     pub fn new(file: Mmb<'a>) -> Self {
         let table = |tag: &[u8]| {
@@ -121,9 +127,9 @@ impl<'a> Index<'a> {
                 [OVERFLOW, ..] => {
                     let token = self.terminated(overflow)?;
                     overflow += token.len() + 1;
-                    Some(Literal::Constant(word(token)?.into()))
+                    constant(token)
                 }
-                _ => Some(Literal::Constant(word(cell.split(|&byte| byte == 0).next()?)?.into())),
+                _ => constant(cell.split(|&byte| byte == 0).next()?),
             };
             let literals = cells.by_ref().take(count.into()).map(literal).collect::<Option<_>>()?;
             notations.push(Notation { term: u32::from_le_bytes(term), level: level([low, high]), literals });
@@ -203,10 +209,13 @@ fn write_notations(out: &mut Vec<u8>, notations: &[Notation]) -> usize {
                 Literal::Operand { index, level } => {
                     cells.extend([[OPERAND, u8::try_from(index).ok()?], code(level)?].concat())
                 }
-                Literal::Constant(ref token) if token.len() <= 4 => cells.extend(token.bytes().chain([0; 4]).take(4)),
+                Literal::Constant(ref token) if token.len() >= LONGEST_NAME => return None,
+                Literal::Constant(ref token) if token.len() <= 4 && token[0] != OVERFLOW => {
+                    cells.extend(token.iter().chain(&[0; 4]).take(4))
+                }
                 Literal::Constant(ref token) => {
                     cells.extend([OVERFLOW, 0, 0, 0]);
-                    long.extend(token.bytes().chain([0]));
+                    long.extend(token.iter().chain(&[0]));
                 }
             }
         }

@@ -34,14 +34,9 @@ pub struct Parser<'a> {
 }
 
 /// Splits off the first token, which is empty at the end.
-pub fn split_token<'a>(syntax: &Syntax, text: &'a [u8]) -> (&'a [u8], &'a [u8]) {
+fn split_token<'a>(syntax: &Syntax, text: &'a [u8]) -> (&'a [u8], &'a [u8]) {
     let text = text.trim_ascii_start();
-    let splits = |pair: &[u8]| {
-        pair[1].is_ascii_whitespace()
-            || syntax.left_delimiters.contains(&pair[0])
-            || syntax.right_delimiters.contains(&pair[1])
-    };
-    text.split_at(text.windows(2).position(splits).map_or(text.len(), |last| last + 1))
+    text.split_at(syntax.token_length(text))
 }
 
 impl<'a> Parser<'a> {
@@ -108,7 +103,7 @@ impl<'a> Parser<'a> {
         let mut arguments = vec![left; self.library.terms[term as usize].scope.arity];
         for literal in literals {
             match *literal {
-                Literal::Constant(ref token) => self.require(token.as_bytes())?,
+                Literal::Constant(ref token) => self.require(token)?,
                 Literal::Operand { index, level } => arguments[index] = Some(self.expression(level)?),
             }
         }

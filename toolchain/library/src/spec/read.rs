@@ -1,6 +1,6 @@
 //! Reads the statements of a spec into a library without proofs.
 
-use super::formula::{Context, Parser, Vocabulary, split_token};
+use super::formula::{Context, Parser, Vocabulary};
 use super::lexer::{Lexer, Token};
 use crate::notation::MAX_LEVEL;
 use crate::*;
@@ -51,7 +51,7 @@ pub fn read(text: &[u8]) -> Spec {
 }
 
 fn string(bytes: &[u8]) -> String {
-    diagnostic::visible(bytes)
+    visible(bytes)
 }
 
 impl<'a> Reader<'a> {
@@ -253,8 +253,7 @@ impl<'a> Reader<'a> {
 
     /// `$token$`, one token that separates, and a level.
     fn constant(&mut self) -> Parsed<(&'a [u8], u32)> {
-        let token =
-            self.math().map(|math| split_token(&self.spec.library.syntax, math).0).filter(|token| !token.is_empty());
+        let token = self.math().and_then(|math| math.split(u8::is_ascii_whitespace).find(|word| !word.is_empty()));
         self.lexer.take();
         let level = match self.word()? {
             b"max" => Some(MAX_LEVEL),
@@ -267,7 +266,8 @@ impl<'a> Reader<'a> {
         let (term, arity) = self.named_term()?;
         self.require(b':')?;
         let (token, level) = self.constant()?;
-        let (operand, constant) = (|index, level| Literal::Operand { index, level }, Literal::Constant(string(token)));
+        let operand = |index, level| Literal::Operand { index, level };
+        let constant = Literal::Constant(token.to_vec());
         let (table, literals) = if keyword == b"prefix" {
             let operands = (0..arity).map(|index| operand(index, if index + 1 == arity { level } else { MAX_LEVEL }));
             (&mut self.vocabulary.prefixes, [constant].into_iter().chain(operands).collect())
@@ -301,7 +301,7 @@ impl<'a> Reader<'a> {
                 *level = token_level.saturating_add(1);
             }
             own.get_or_insert((token, token_level));
-            literals.push(Literal::Constant(string(token)));
+            literals.push(Literal::Constant(token.to_vec()));
         }
         let (first, own) = own.expect("the first literal is a constant");
         if let Some(Literal::Operand { level, .. }) = literals.last_mut() {

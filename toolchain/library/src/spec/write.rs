@@ -1,7 +1,8 @@
 //! Writes the public statements of a library as a spec.
 
+use crate::characters::width;
 use crate::print::Printer;
-use crate::{Item, Library, Literal, MAX_LEVEL, Notation};
+use crate::{Item, Library, Literal, MAX_LEVEL, Notation, visible};
 use foldhash::HashMap;
 use rayon::prelude::*;
 
@@ -9,21 +10,18 @@ const WIDTH: usize = 100;
 
 /// Every term is written by its name. The library's names must be identifiers, and no variable may hide a term.
 pub fn write(library: &Library) -> String {
-    let printer = Printer::complete(library).without_notation();
+    let printer = Printer::plain(library);
     let items: Vec<_> = library.public_items().collect();
     let statements: String = items.par_iter().map(|&item| statement(library, &printer, item)).collect();
     format!("delimiter $ ( $ $ ) $;\n{statements}")
 }
 
-/// The same, but with the library's notation, each after its term. Not all notation makes a valid spec.
+/// The same, but with the library's notation, each after its term. `fit_notation` makes that a spec's.
 pub fn write_with_notation(library: &Library) -> String {
-    let (printer, syntax) = (Printer::complete(library).wrapped(WIDTH - 8), &library.syntax);
-    let list = |delimiters: &[u8], parenthesis: u8| {
-        let all = delimiters.iter().copied().chain((!delimiters.contains(&parenthesis)).then_some(parenthesis));
-        all.flat_map(|byte| [char::from(byte), ' ']).collect::<String>()
-    };
-    let mut text =
-        format!("delimiter $ {}$ $ {}$;\n", list(&syntax.left_delimiters, b'('), list(&syntax.right_delimiters, b')'));
+    let printer = Printer::complete(library).wrapped(WIDTH - 8);
+    let syntax = &library.syntax;
+    let list = |delimiters: &[u8]| delimiters.iter().flat_map(|&byte| [char::from(byte), ' ']).collect::<String>();
+    let mut text = format!("delimiter $ {}$ $ {}$;\n", list(&syntax.left_delimiters), list(&syntax.right_delimiters));
     let constants = syntax.notations.iter().flat_map(Notation::constants);
     let levels: HashMap<_, _> = constants.filter_map(|(token, level)| Some((token, level?))).collect();
     for item in library.public_items() {
@@ -36,11 +34,11 @@ pub fn write_with_notation(library: &Library) -> String {
 
 fn statement(library: &Library, printer: &Printer, item: Item) -> String {
     let one_line = printer.statement(item, " ");
-    let text = if one_line.len() <= WIDTH { one_line } else { printer.statement(item, "\n  ") };
+    let text = if width(&one_line) <= WIDTH { one_line } else { printer.statement(item, "\n  ") };
     format!("\n{}{text}\n", doc_comment(library.doc(item)))
 }
 
-fn notation(library: &Library, printer: &Printer, notation: &Notation, levels: &HashMap<&str, u32>) -> String {
+fn notation(library: &Library, printer: &Printer, notation: &Notation, levels: &HashMap<&[u8], u32>) -> String {
     let term = &library.terms[notation.term as usize];
     let (name, scope, is_left) = (&term.name, &term.scope, notation.is_left_associative() == Some(true));
     let precedence = |level: u32| if level == MAX_LEVEL { "max".into() } else { level.to_string() };
@@ -56,10 +54,13 @@ fn notation(library: &Library, printer: &Printer, notation: &Notation, levels: &
         } else {
             "infixr"
         };
-        return format!("{keyword} {name}: ${token}$ prec {};", precedence(notation.level));
+        return format!("{keyword} {name}: ${}$ prec {};", visible(token), precedence(notation.level));
     }
     let literal = |literal: &Literal| match literal {
-        Literal::Constant(token) => format!(" (${token}$:{})", precedence(*levels.get(&**token).unwrap_or(&MAX_LEVEL))),
+        Literal::Constant(token) => {
+            let level = levels.get(&**token).copied().unwrap_or(MAX_LEVEL);
+            format!(" (${}$:{})", visible(token), precedence(level))
+        }
         Literal::Operand { index, .. } => format!(" {}", scope.variables[*index].name),
     };
     format!(
@@ -77,7 +78,7 @@ fn doc_comment(doc: &str) -> String {
         let mut lines: Vec<String> = Vec::new();
         for word in paragraph.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty()) {
             match lines.last_mut() {
-                Some(line) if line.len() + 1 + word.len() <= WIDTH => line.extend([" ", word]),
+                Some(line) if width(line) + 1 + width(word) <= WIDTH => line.extend([" ", word]),
                 _ => lines.push(format!("--| {word}")),
             }
         }

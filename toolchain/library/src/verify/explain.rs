@@ -1,7 +1,7 @@
 //! Turns the kernel's error and offset into a diagnostic with names and formulas.
 
 use super::kernel::Refusal;
-use super::{Proofs, step};
+use super::{Proofs, step, token};
 use crate::mmb::read::Reader;
 use crate::names::is_identifier;
 use crate::print::Printer;
@@ -66,7 +66,7 @@ pub fn explain(proofs: &Proofs, joined: Option<&Joined>, refusal: Refusal) -> Bo
                 diagnostic = diagnostic.with("note", format!("the proof file calls this statement {name}"));
             }
         }
-        return joined.blame(diagnostic, offset);
+        return token::blame(joined, &spec.library.syntax, diagnostic, offset);
     }
 
     if let Some((reader, statement)) = statement {
@@ -127,7 +127,7 @@ type Side<'a> = Option<(&'a crate::Library, Item)>;
 fn compare(diagnostic: Box<Diagnostic>, stated: Side, proved: Side) -> Box<Diagnostic> {
     let show = |side: Side, use_notation: bool| {
         let Some((library, item)) = side else { return (None, Vec::new()) };
-        let printer = if use_notation { Printer::new(library) } else { Printer::new(library).without_notation() };
+        let printer = if use_notation { Printer::new(library) } else { Printer::new(library).by_name() };
         let Item::Theorem(number) = item else { return (Some(printer.statement(item, " ")), Vec::new()) };
         let (theorem, whole) = (&library.theorems[number as usize], printer.statement(item, " "));
         let formula = |node| printer.expression(&theorem.scope.variables, &theorem.scope.dag, node);

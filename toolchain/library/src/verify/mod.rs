@@ -3,6 +3,7 @@
 mod explain;
 mod kernel;
 mod step;
+mod token;
 mod well_formed;
 
 pub use kernel::Counts;
@@ -13,7 +14,6 @@ use crate::spec::strings::Evaluator;
 use crate::{Diagnostic, Progress, Result, mmb, mmu, spec};
 use mm0_verifier::Error;
 use std::borrow::Cow;
-use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
@@ -71,12 +71,7 @@ impl<'a> Proofs<'a> {
             Err(error) if first.failure.in_spec => return Err(error),
             Err(_) => return Err(explain::explain(self, None, first)),
         };
-        let mut text = joined.text.clone();
-        // Anything but plain ASCII in an input or output statement is left for the kernel to refuse.
-        let blank = |statement: &Range<usize>| {
-            text[statement.clone()].iter_mut().filter(|byte| byte.is_ascii_graphic()).for_each(|byte| *byte = b' ')
-        };
-        joined.io_statements.iter().for_each(blank);
+        let text = joined.without_io_statements();
         let verdict = if first.failure.in_spec && text != **spec { run(Some(&text))? } else { Err(first) };
         let strings = || if self.stand_ins.is_empty() { self.strings(&joined) } else { Ok(Vec::new()) };
         match verdict {
@@ -105,7 +100,7 @@ impl<'a> Proofs<'a> {
         }
         let (spec, mut library) = (spec::read(&joined.text), mmb::read_statements(&self.bytes)?);
         if let Some((offset, message)) = spec.fault {
-            return Err(joined.blame(Diagnostic::invalid(message), offset));
+            return Err(token::blame(joined, &spec.library.syntax, Diagnostic::invalid(message), offset));
         }
         library.adopt(&spec.library);
         let (mut evaluator, mut output) = (Evaluator::new(&library), Vec::new());

@@ -208,7 +208,7 @@ impl<'a> Scene<'a> {
     /// Shows two expressions that should be one, and the innermost part in which they differ.
     fn contrast(&mut self, expected: NodeId, found: NodeId) {
         if self.show(expected) == self.show(found) && expected != found {
-            self.printer = self.printer.without_notation();
+            self.printer = self.printer.by_name();
         }
         self.say("expected", self.show(expected));
         self.say("found", self.show(found));

@@ -1,6 +1,6 @@
 //! Checks a spec that has no proof file, by making one with its statements and stand-ins for the rest.
 
-use super::{Options, Proofs};
+use super::{Options, Proofs, token};
 use crate::source::{File, Joined};
 use crate::{Diagnostic, Item, Kind, Result, Role, Type, Variable, mmb, spec};
 
@@ -9,7 +9,7 @@ pub fn well_formed(file: &File, options: Options) -> Result<Result<Vec<u8>>> {
     let joined = Joined::new(file)?;
     let spec::Spec { mut library, starts, fault, .. } = spec::read(&joined.text);
     if let Some((offset, message)) = fault {
-        return Err(joined.blame(Diagnostic::invalid(message), offset));
+        return Err(token::blame(&joined, &library.syntax, Diagnostic::invalid(message), offset));
     }
     let mut stand_ins = Vec::new();
     for (position, &item) in library.order.iter().enumerate() {

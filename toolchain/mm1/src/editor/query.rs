@@ -7,6 +7,7 @@ use crate::lisp::{Atom, Procedure, Value, atom};
 use crate::reader::{Reader, is_atom_byte};
 use crate::session::Session;
 use crate::source::{Location, OWN, Position, Source};
+use mm0_library::characters::width;
 use mm0_library::{Item, Printer, Scope, Variable};
 use std::ops::Range;
 use std::path::PathBuf;
@@ -102,6 +103,12 @@ impl Compiler {
     /// Whether a symbol of its class could be called `name` here without meeting another.
     pub fn is_free(&self, symbol: &Symbol, name: &str) -> bool {
         let session = &self.session;
+        // In a formula, a token wins over a name.
+        if matches!(symbol.class, Class::Term | Class::Variable)
+            && session.notations.constants.contains_key(name.as_bytes())
+        {
+            return false;
+        }
         let Some(name) = session.atoms.find(name.as_bytes()) else { return true };
         let (meaning, ranges) = (&session.atoms[name], self.occurrences(symbol));
         let uses = |span: Range<Position>| {
@@ -209,7 +216,7 @@ impl Session {
         let (meaning, text, context) = (&self.atoms[name], self.name(name), &self.context);
         let declared = |item: Option<Item>| {
             let (item, printer) = (item?, Printer::new(&self.library));
-            let one_line = Some(printer.statement(item, " ")).filter(|line| line.len() <= WIDTH);
+            let one_line = Some(printer.statement(item, " ")).filter(|line| width(line) <= WIDTH);
             let statement = one_line.unwrap_or_else(|| printer.wrapped(WIDTH - 6).statement(item, "\n  "));
             let statement = match (item, meaning.visibility) {
                 (Item::Theorem(_), Some(atom::PUB)) | (Item::Term(_), Some(atom::ABSTRACT)) => {

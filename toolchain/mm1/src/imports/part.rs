@@ -83,7 +83,7 @@ impl Stored for Notation {
         [self.term as usize, self.level as usize].store(writer);
         writer.all(self.literals.iter(), |writer, literal| match literal {
             Literal::Constant(token) => Some(token.clone()).store(writer),
-            &Literal::Operand { index, level } => (None::<String>, [index, level as usize]).store(writer),
+            &Literal::Operand { index, level } => (None::<Vec<u8>>, [index, level as usize]).store(writer),
         });
     }
 

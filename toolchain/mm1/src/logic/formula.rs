@@ -4,13 +4,15 @@ use crate::editor::{Index, Sense};
 use crate::lisp::{Atoms, Value};
 use crate::logic::notation::{Constant, Notations};
 use crate::reader::Reader;
-use crate::report::{Outcome, Position, Severity, fail};
+use crate::report::{Escape, Outcome, Position, Severity, fail};
 use crate::session::Session;
 use mm0_library::names::is_identifier_byte;
-use mm0_library::{APPLICATION_LEVEL, Literal, MAX_LEVEL, Notation, Syntax, recurse};
+use mm0_library::{APPLICATION_LEVEL, Diagnostic, Item, Literal, MAX_LEVEL, Notation, Syntax, recurse, visible};
 
 struct Parser<'a> {
     reader: Reader,
+    /// The offset of the formula in its source.
+    start: usize,
     atoms: &'a mut Atoms,
     index: &'a mut Index,
     term_atoms: &'a [crate::lisp::Atom],
@@ -23,26 +25,14 @@ struct Parser<'a> {
     needless_parentheses: Vec<Position>,
 }
 
-fn token_length(syntax: &Syntax, text: &[u8]) -> usize {
-    let splits = |&[last, next]: &[u8; 2]| {
-        !(is_identifier_byte(last) && is_identifier_byte(next))
-            && (next.is_ascii_whitespace()
-                || syntax.left_delimiters.contains(&last)
-                || syntax.right_delimiters.contains(&next))
-    };
-    text.array_windows().position(splits).map_or(text.len(), |last| last + 1)
-}
-
 impl Session {
-    pub fn token_length(&self, text: &[u8]) -> usize {
-        token_length(&self.library.syntax, text)
-    }
-
     pub fn parse_formula(&mut self, formula: &Value) -> Outcome<Value> {
         let reader =
             if let Value::Formula(start, end) = *formula { Reader::between(&self.sources, start, end) } else { None };
+        let reader = reader.ok_or_else(|| self.mistyped("a formula", formula))?;
         let mut parser = Parser {
-            reader: reader.ok_or_else(|| self.mistyped("a formula", formula))?,
+            start: reader.offset,
+            reader,
             has_lisp: !self.sources.own.is_spec(),
             atoms: &mut self.atoms,
             index: &mut self.index,
@@ -54,7 +44,7 @@ impl Session {
         };
         let parsed = parser.expression(0)?;
         if !parser.token().is_empty() {
-            return parser.reader.expected("an infix operator or the end of the formula");
+            return parser.expected("an infix operator or the end of the formula");
         }
         for at in parser.needless_parentheses.into_iter().filter(|_| self.machine.switches.warns_of_parentheses) {
             self.reports.say(Severity::Warning, at, "these parentheses are not needed");
@@ -68,10 +58,10 @@ impl<'a> Parser<'a> {
     fn token(&mut self) -> &[u8] {
         self.reader.offset += self.reader.rest().len() - self.reader.rest().trim_ascii_start().len();
         let rest = self.reader.rest();
-        if rest.starts_with(b"--") && !self.notations.constants.contains_key(&rest[..token_length(self.syntax, rest)]) {
+        if rest.starts_with(b"--") && !self.notations.constants.contains_key(&rest[..self.syntax.token_length(rest)]) {
             self.reader.peek();
         }
-        &self.reader.rest()[..token_length(self.syntax, self.reader.rest())]
+        &self.reader.rest()[..self.syntax.token_length(self.reader.rest())]
     }
 
     fn constant(&mut self) -> Option<Constant> {
@@ -79,20 +69,43 @@ impl<'a> Parser<'a> {
         notations.constants.get(self.token()).copied()
     }
 
-    fn require(&mut self, token: &str) -> Outcome {
-        if self.token() != token.as_bytes() {
-            return self.reader.expected(token);
+    fn expected<T>(&mut self, what: &str) -> Outcome<T> {
+        if self.token().first().is_none_or(u8::is_ascii_control) {
+            return self.reader.expected(what);
+        }
+        let formula = self.reader.text_from(self.start);
+        let note = self.syntax.why_unknown(formula, self.reader.offset - self.start);
+        let diagnostic = Diagnostic::invalid(format!("expected {what}")).with_note(note);
+        Err(Escape::from(diagnostic).at(self.reader.position()))
+    }
+
+    fn require(&mut self, token: &[u8]) -> Outcome {
+        if self.token() != token {
+            return self.expected(&visible(token));
         }
         self.reader.offset += token.len();
         Ok(())
     }
 
     fn expression(&mut self, lowest: u32) -> Outcome<Value> {
-        let Some(mut left) = recurse(|| self.operand(lowest))? else { return self.reader.expected("an expression") };
+        let mut first = recurse(|| self.operand(lowest))?;
+        if first.is_none() && self.is_at_named_constant() {
+            first = recurse(|| self.application(lowest))?;
+        }
+        let Some(mut left) = first else { return self.expected("an expression") };
         while let Some(notation) = self.infix(lowest) {
             left = recurse(|| self.literals(notation, Some(left)))?;
         }
         Ok(left)
+    }
+
+    /// Whether the next token is a term's name as well as a constant that starts no notation.
+    fn is_at_named_constant(&mut self) -> bool {
+        if self.constant().is_none_or(|constant| constant.prefix.is_some()) {
+            return false;
+        }
+        let token = self.token().to_vec();
+        self.atoms.find(&token).is_some_and(|name| matches!(self.atoms[name].declaration, Some(Item::Term(_))))
     }
 
     /// The notation that the next token continues.
@@ -127,7 +140,7 @@ impl<'a> Parser<'a> {
         if token == b"(" {
             self.reader.offset += 1;
             let inner = self.expression(0)?;
-            self.require(")")?;
+            self.require(b")")?;
             let needed = match self.infix(lowest).map(|notation| &notation.literals[0]) {
                 Some(&Literal::Operand { level, .. }) => level,
                 _ => lowest,
@@ -147,6 +160,14 @@ impl<'a> Parser<'a> {
             self.reader.offset = start + if number.is_some() { length } else { 0 };
             return Ok(number);
         }
+        self.application(lowest)
+    }
+
+    /// A name and its arguments. Nothing, if the next token is no name.
+    fn application(&mut self, lowest: u32) -> Outcome<Option<Value>> {
+        let length = self.token().len();
+        let token = &self.reader.rest()[..length];
+        let at = self.reader.position();
         if !token.first().is_some_and(|first| !first.is_ascii_digit() && token.iter().copied().all(is_identifier_byte))
         {
             return Ok(None);

@@ -4,7 +4,7 @@ use crate::lisp::Value;
 use crate::report::{Outcome, Position, fail};
 use crate::session::Session;
 use foldhash::HashMap;
-use mm0_library::{Literal, MAX_LEVEL, Notation, PROVABLE};
+use mm0_library::{Literal, MAX_LEVEL, Notation, PROVABLE, visible};
 use std::rc::Rc;
 
 #[derive(Clone, Default)]
@@ -123,32 +123,30 @@ impl Session {
             let known = &mut constants.entry(token.into()).or_default().level;
             *known = known.or(level);
             if level.is_some() && *known != level {
-                return fail(0, format!("the token {token} already has another precedence"));
+                return fail(0, format!("the token {} already has another precedence", visible(token)));
             }
         }
         let constant = constants.entry(token.into()).or_default();
         let role = if is_infix { &mut constant.infix } else { &mut constant.prefix };
         if role.is_some() {
-            return fail(0, format!("the token {token} already has a notation"));
+            return fail(0, format!("the token {} already has a notation", visible(token)));
         }
         *role = Some(self.library.syntax.notations.len());
         self.library.syntax.notations.push(notation);
         Ok(())
     }
 
-    fn add_constant(&mut self, written: &Value, level: u32) -> Outcome<String> {
-        let (text, at) = (self.text_of(written).trim_ascii().to_vec(), written.position());
-        if matches!(&*text, b"" | b"(" | b")")
-            || !text.iter().all(u8::is_ascii_graphic)
-            || self.token_length(&text) != text.len()
-        {
-            return fail(at, "a constant is one token, not split by a delimiter, and not ( or )");
+    fn add_constant(&mut self, written: &Value, level: u32) -> Outcome<Vec<u8>> {
+        let text = self.text_of(written).trim_ascii().to_vec();
+        let at = written.position();
+        if matches!(&*text, b"" | b"(" | b")") || text.iter().any(|&byte| byte == b' ' || byte.is_ascii_control()) {
+            return fail(at, "a constant has no blank or control character in it, and is not empty, ( or )");
         }
         let known = &mut Rc::make_mut(&mut self.notations).constants.entry(text.clone()).or_default().level;
         if *known.get_or_insert(level) != level {
             return fail(at, "this token already has another precedence");
         }
-        Ok(String::from_utf8_lossy(&text).into())
+        Ok(text)
     }
 
     pub fn add_coercion(&mut self, at: Position, term: u32, source: u8, target: u8) -> Outcome {
