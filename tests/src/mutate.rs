@@ -48,6 +48,9 @@ pub fn spec(rng: &mut Rng, original: &str) -> Vec<u8> {
         rearrange(rng, &mut statements);
         return statements.concat().into_bytes();
     }
+    if rng.u8(..16) == 0 {
+        return respell(rng, original);
+    }
     let is_word = |byte: &u8| byte.is_ascii_alphanumeric() || *byte == b'_';
     let mut tokens: Vec<&[u8]> = original.as_bytes().chunk_by(|a, b| is_word(a) && is_word(b)).collect();
     let places: Vec<usize> = (0..tokens.len()).filter(|&at| tokens[at] != b" ").collect();
@@ -70,13 +73,22 @@ pub fn spec(rng: &mut Rng, original: &str) -> Vec<u8> {
     tokens.concat()
 }
 
+/// Changes one byte beyond ASCII wherever it occurs. The tokens are then seldom UTF-8, and mostly still distinct.
+fn respell(rng: &mut Rng, original: &str) -> Vec<u8> {
+    let old = rng.choice(original.bytes().filter(|byte| !byte.is_ascii()).collect::<Vec<_>>());
+    let new = if rng.bool() { 0xFF } else { rng.u8(0x80..) };
+    original.bytes().map(|byte| if Some(byte) == old { new } else { byte }).collect()
+}
+
 const VOCABULARY: &[u8] = b"(|)|{|}|:|;|.|>|=|_|*|$|$$|--|\n|\r|\t|\0|\x7F|\xC3\xA9|\xFF|0|01|1024|\
     65534|65535|4294967296|max|prec|pure|strict|provable|free|sort|term|def|axiom|theorem|infixl|\
     infixr|prefix|notation|coercion|input|(: s0)|{: s1}|(_: s0)|{_: s1}|(.d: s1)|(.d: s0)|s0 >|\
     (h: $ t1 $)|$ t1 $ >|($?$:max)|($?$:0)|delimiter $ + $;|delimiter $$ $ - $;|delimiter $ a $;|\
     delimiter $ ++ $;|prefix t1: $v0$ prec max;|prefix t1: $t1$ prec max;|\
     infixl t2: $v0$ prec 7;|infixr t2: $t1$ prec 7;|infixl t2: $?$ prec max;|\
-    prefix t1: $($ prec 0;";
+    prefix t1: $($ prec 0;|prefix t1: $t2$ prec max;|prefix t2: $t2$ prec 2;|infixr t2: $t2$ prec 7;|\
+    \x80|\xE2\x86|\xE2\x86\x92|\xC2\xA0|\xE2\x80\x8B|\xEF\xBB\xBF|prefix t1: $\xFF\x80$ prec max;|\
+    prefix t1: $)($ prec max;|delimiter $ \xE2 $;|delimiter $ \xE2\x86\x92 $;|delimiter $ > * $;";
 
 fn one_of<'a, T>(rng: &mut Rng, items: &'a mut [T]) -> &'a mut T {
     &mut items[rng.usize(..items.len())]

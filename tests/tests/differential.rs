@@ -3,6 +3,7 @@
 //! `MM0_SEEDS` sets how many pairs each test generates, and `MM0_FIRST_SEED` where it starts.
 
 use fastrand::Rng;
+use mm0_library::{Library, Notation, spec};
 use mm0_tests::assembler::Statement;
 use mm0_tests::generate::{self, Pair, Slip};
 use mm0_tests::mutate;
@@ -112,6 +113,20 @@ fn generated_pairs_use_the_whole_format() {
         .chain((0..=6).map(|arity| format!("arity{arity}")));
     let missing: Vec<String> = expected.filter(|feature| !seen.contains(feature)).collect();
     assert!(missing.is_empty(), "never generated: {missing:?}");
+}
+
+#[test]
+fn generated_specs_have_each_kind_of_token() {
+    let specs: Vec<_> =
+        (0..DEFAULT_SEEDS).map(|seed| spec::read(generate::valid(seed).spec.as_bytes()).library).collect();
+    let count = |test: fn(&Library, &Notation) -> bool| {
+        specs.iter().filter(|spec| spec.syntax.notations.iter().any(|notation| test(spec, notation))).count()
+    };
+    let unicode = count(|_, notation| notation.constants().any(|(token, _)| !token.is_ascii()));
+    let split = count(|spec, notation| notation.constants().any(|(token, _)| spec.syntax.splits(token)));
+    let own_name =
+        count(|spec, notation| notation.first_token() == Some(spec.terms[notation.term as usize].name.as_bytes()));
+    assert!(unicode.min(split).min(own_name) >= 20, "{unicode} {split} {own_name}");
 }
 
 fn variant<T: Debug>(value: &T) -> String {

@@ -1,8 +1,9 @@
 //! Seeded property tests of the toolchain's readers, writers and parallel checker.
 
 use fastrand::Rng;
+use mm0_library::{Item, Printer, Syntax, mmb, spec};
 use mm0_tests::library::*;
-use mm0_tests::toolchain::{check_binary, check_text, explanation, to_text};
+use mm0_tests::toolchain::{check_binary, check_text, explanation, to_text, with_index};
 use mm0_tests::{generate, mutate};
 
 #[test]
@@ -18,6 +19,44 @@ fn generated_pairs_and_their_mutants_are_read_explained_and_converted() {
             check_binary(&mutate::spec(&mut rng, &pair.spec), &proof);
             check_text(spec, &mutate::spec(&mut rng, &text));
         }
+    }
+}
+
+/// Each axiom and theorem is printed in the notation at the end of its spec, and read there as one more axiom.
+#[test]
+fn a_printed_statement_reads_back_as_itself() {
+    for seed in 0..200 {
+        let text = generate::valid(seed).spec;
+        let mut library = spec::read(text.as_bytes()).library;
+        // A coercion from one provable sort to another is not implied in a statement.
+        library.syntax.notations.retain(|notation| !notation.literals.is_empty());
+        if library.syntax == Syntax::default() {
+            continue;
+        }
+        let printer = Printer::complete(&library).wrapped(40);
+        for item in (0..library.theorems.len() as u32).map(Item::Theorem) {
+            let printed = printer.statement(item, " ");
+            // Only a token with a control character in it leaves a generated term no way to be shown.
+            if printed.contains('?') {
+                assert!(text.contains('\u{85}'), "seed {seed}: {printed}");
+                continue;
+            }
+            let again = spec::read(format!("{text}{printed}").as_bytes());
+            assert_eq!(again.fault, None, "seed {seed}: {printed}");
+            let last = Item::Theorem(again.library.theorems.len() as u32 - 1);
+            let plain = Printer::plain(&again.library);
+            assert_eq!(plain.statement(last, " "), plain.statement(item, " "), "seed {seed}: {printed}");
+        }
+    }
+}
+
+#[test]
+fn the_index_keeps_any_token() {
+    for token in [&b"\xFF"[..], b"\xFF\x80long", "→".as_bytes(), "\u{A0}\u{85}".as_bytes(), b"a)b"] {
+        let mut pair = spec("");
+        pair.spec.extend([b"prefix same: $", token, b"$ prec 1; infixr imp: $->$ prec 1;"].concat());
+        let library = mmb::read(&with_index(&pair.spec, &pair.proof)).unwrap();
+        assert_eq!(library.syntax.constants().collect::<Vec<_>>(), [token, b"->"]);
     }
 }
 

@@ -17,11 +17,14 @@ pub enum Slip {
     Parentheses,
     Associativity,
     ReusedToken,
+    SplitToken,
+    ReplacedApplication,
+    OtherTermsName,
     Coercion,
 }
 
 impl Slip {
-    pub const ALL: [Self; 13] = [
+    pub const ALL: [Self; 16] = [
         Self::Sorry,
         Self::Disjointness,
         Self::BoundArgument,
@@ -34,6 +37,9 @@ impl Slip {
         Self::Parentheses,
         Self::Associativity,
         Self::ReusedToken,
+        Self::SplitToken,
+        Self::ReplacedApplication,
+        Self::OtherTermsName,
         Self::Coercion,
     ];
 
@@ -43,6 +49,7 @@ impl Slip {
             Self::StaleDummy => 1,
             Self::Disjointness | Self::FreeVariable | Self::DummySort | Self::Coercion => 2,
             Self::Associativity | Self::ReusedToken | Self::Parentheses => 6,
+            Self::SplitToken | Self::ReplacedApplication | Self::OtherTermsName => 3,
             Self::Sorry | Self::SortModifier | Self::BoundArgument => 25,
             Self::ArgumentSort | Self::CopiedExpression => 100,
         }

@@ -3,16 +3,22 @@
 use super::dice::{Dice, Slip};
 use super::theory::{Expr, Theory};
 use crate::assembler::{Binder, PROVABLE};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 const LEVELS: [u32; 9] = [0, 1, 2, 20, 21, 1023, 1024, 1025, 2046];
 const APPLICATION: u32 = 1024;
 const MAX: u32 = u32::MAX;
 
-/// A token may end in a left delimiter or start with a right one, but holds no parenthesis.
+pub const PARENTHESES: &str = "( )";
 pub const LEFT_DELIMITERS: &str = "( [ ~";
 pub const RIGHT_DELIMITERS: &str = ") ]";
 pub const TWO_SIDED_DELIMITERS: &str = ", {";
+
+/// In the shape of a token, `#` is a number that makes it new. No delimiter splits these.
+const ASCII_SHAPES: [&str; 12] = ["+#", "#", "->#", "--#", "op#", "#[", "]#", "]#~", ";#", "~", ",", "{"];
+const UNICODE_SHAPES: [&str; 8] = ["→", "∧", "∨", "∀#", "#𝔹[", "é#", "⟦long⟧#", "\u{A0}#\u{85}\u{2028}"];
+/// A delimiter may split these, at once or later.
+const FRAGILE_SHAPES: [&str; 6] = ["(#)", "~#", "#]", "#,#", "{→#", "()"];
 
 #[derive(Clone)]
 enum Part {
@@ -37,6 +43,8 @@ pub struct Notations<'a> {
     infixy: Vec<(String, u32)>,
     groups_left: BTreeMap<u32, bool>,
     forms: BTreeMap<usize, Vec<Form>>,
+    /// The terms whose notation starts with their own name, and so has replaced their plain application.
+    replaced: BTreeSet<usize>,
     /// The two sorts of each coercion, by its term.
     coercions: BTreeMap<usize, (u8, u8)>,
 }
@@ -51,23 +59,48 @@ impl<'a> Notations<'a> {
             infixy: Vec::new(),
             groups_left: LEVELS.map(|level| (level, dice.one_in(2))).into(),
             forms: BTreeMap::new(),
+            replaced: BTreeSet::new(),
             coercions: BTreeMap::new(),
         }
     }
 
-    fn new_token(&mut self) -> String {
+    fn new_token(&mut self, may_be_split: bool) -> String {
         if self.dice.slips(Slip::ReusedToken)
             && let Some(token) = self.dice.pick(&self.tokens)
         {
             return token.clone();
         }
-        let shapes = ["+#", "#", "->#", "--#", "op#", "#[", "]#", "]#~", ";#", "~", ",", "{"];
-        let mut token = self.dice.among(&shapes).replace('#', &self.tokens.len().to_string());
+        let shapes: &[&str] = match self.dice.below(6) {
+            0 if may_be_split => &FRAGILE_SHAPES,
+            0..=2 => &UNICODE_SHAPES,
+            _ => &ASCII_SHAPES,
+        };
+        let mut token = self.dice.among(shapes).replace('#', &self.tokens.len().to_string());
         if self.tokens.contains(&token) {
             token = format!("*{}", self.tokens.len());
         }
         self.tokens.push(token.clone());
         token
+    }
+
+    /// Now and then the name of the term, if that is no token yet.
+    fn name_as_token(&mut self, term: usize) -> Option<String> {
+        let name = term_name(term);
+        if !self.dice.one_in(4) || self.tokens.contains(&name) {
+            return None;
+        }
+        self.tokens.push(name.clone());
+        Some(name)
+    }
+
+    /// The token that starts a notation.
+    fn first_token(&mut self, term: usize) -> String {
+        if self.dice.slips(Slip::OtherTermsName) {
+            return term_name(self.dice.below(term + 2));
+        }
+        let Some(name) = self.name_as_token(term) else { return self.new_token(true) };
+        self.replaced.insert(term);
+        name
     }
 
     fn level_with_last_variable(&self) -> u32 {
@@ -82,7 +115,8 @@ impl<'a> Notations<'a> {
 
     /// Returns the keyword, and what follows the statement's colon.
     pub fn add_infix(&mut self, term: usize) -> (&'static str, String) {
-        let (token, level) = (self.new_token(), self.dice.among(&LEVELS));
+        let token = self.name_as_token(term).unwrap_or_else(|| self.new_token(true));
+        let level = self.dice.among(&LEVELS);
         let (keyword, left, right) = if self.groups_left[&level] != self.dice.slips(Slip::Associativity) {
             ("infixl", level, level + 1)
         } else {
@@ -100,7 +134,7 @@ impl<'a> Notations<'a> {
 
     /// Returns what follows the statement's colon.
     pub fn add_prefix(&mut self, term: usize, arity: usize) -> String {
-        let token = self.new_token();
+        let token = self.first_token(term);
         let level = if arity == 0 { self.any_level() } else { self.level_with_last_variable() };
         self.forms.entry(term).or_default().push(prefix_form(&token, arity, level, level));
         format!("$ {token} $ prec {}", level_name(level))
@@ -114,14 +148,17 @@ impl<'a> Notations<'a> {
         let own_level = if is_open { self.level_with_last_variable() } else { self.any_level() };
         let (mut parts, mut literals) = (Vec::new(), Vec::new());
         let constant = |token: &str, level| format!("(${token}$:{})", level_name(level));
-        let first = self.new_token();
+        let first = self.first_token(term);
+        // A notation that replaces the plain application may be the only way to write its term.
+        let may_be_split = first != term_name(term);
         literals.push(constant(&first, own_level));
         parts.push(Part::Token(first));
         for (index, &position) in order.iter().enumerate() {
             let is_last = index + 1 == order.len();
             // A constant that follows a constant is under no rule.
             if matches!(parts.last(), Some(Part::Token(_))) && self.dice.one_in(8) {
-                let token = self.dice.pick(&self.tokens).cloned().unwrap_or_default();
+                let token = self.dice.pick(self.tokens.iter().filter(|token| may_be_split || !is_fragile(token)));
+                let token = token.cloned().unwrap_or_else(|| "!".into());
                 literals.push(constant(&token, self.any_level()));
                 parts.push(Part::Token(token));
             }
@@ -130,7 +167,7 @@ impl<'a> Notations<'a> {
             if is_unclosed {
                 parts.push(Part::Argument { position, level: if is_last { own_level } else { MAX } });
             } else {
-                let (token, level) = self.closing_token();
+                let (token, level) = self.closing_token(may_be_split);
                 literals.push(constant(&token, level));
                 parts.extend([Part::Argument { position, level: level + 1 }, Part::Token(token)]);
             }
@@ -139,12 +176,14 @@ impl<'a> Notations<'a> {
         literals.join(" ")
     }
 
-    fn closing_token(&mut self) -> (String, u32) {
-        if self.infixy.is_empty() || self.dice.one_in(2) {
-            let token = self.new_token();
-            self.infixy.push((token, self.dice.among(&LEVELS)));
+    fn closing_token(&mut self, may_be_split: bool) -> (String, u32) {
+        let known = self.infixy.iter().filter(|(token, _)| may_be_split || !is_fragile(token));
+        if let Some(known) = self.dice.pick(known).filter(|_| self.dice.one_in(2)) {
+            return known.clone();
         }
-        self.infixy[self.dice.below(self.infixy.len())].clone()
+        let new = (self.new_token(may_be_split), self.dice.among(&LEVELS));
+        self.infixy.push(new.clone());
+        new
     }
 
     /// Makes the term a coercion, unless a formula could then be read in two ways.
@@ -219,11 +258,30 @@ impl<'a> Notations<'a> {
     }
 
     fn form_of(&self, term: usize, arity: usize) -> Form {
-        let declared = self.forms.get(&term).and_then(|forms| self.dice.pick(forms));
-        let level = if arity == 0 { MAX } else { APPLICATION };
-        let plain = || prefix_form(&term_name(term), arity, level, MAX);
-        declared.filter(|_| !self.dice.one_in(8)).cloned().unwrap_or_else(plain)
+        let is_whole = |part: &Part| !matches!(part, Part::Token(token) if is_split(token, &self.left, &self.right));
+        let is_readable = |form: &&Form| form.parts.iter().all(is_whole) || self.dice.slips(Slip::SplitToken);
+        let declared = self.dice.pick(self.forms.get(&term).into_iter().flatten().filter(is_readable));
+        let prefers_name = match self.replaced.contains(&term) {
+            true => self.dice.slips(Slip::ReplacedApplication),
+            false => self.dice.one_in(8),
+        };
+        match declared {
+            Some(form) if !prefers_name => form.clone(),
+            _ => prefix_form(&term_name(term), arity, if arity == 0 { MAX } else { APPLICATION }, MAX),
+        }
     }
+}
+
+fn is_split(token: &str, left: &str, right: &str) -> bool {
+    let mut pairs = token.chars().zip(token.chars().skip(1));
+    pairs.any(|(last, next)| left.contains(last) || right.contains(next))
+}
+
+/// Whether some delimiter that may yet be declared splits it.
+fn is_fragile(token: &str) -> bool {
+    let left = [LEFT_DELIMITERS, TWO_SIDED_DELIMITERS, PARENTHESES].concat();
+    let right = [RIGHT_DELIMITERS, TWO_SIDED_DELIMITERS, PARENTHESES].concat();
+    is_split(token, &left, &right)
 }
 
 pub fn term_name(term: usize) -> String {

@@ -1,7 +1,7 @@
 //! Writes the statements of a spec, in any of the ways that its grammar allows.
 
 use super::dice::Dice;
-use super::notation::{LEFT_DELIMITERS, RIGHT_DELIMITERS, TWO_SIDED_DELIMITERS};
+use super::notation::{LEFT_DELIMITERS, PARENTHESES, RIGHT_DELIMITERS, TWO_SIDED_DELIMITERS};
 use super::notation::{Notations, term_name};
 use super::theory::{Expr, Theory};
 use crate::assembler::{Binder, FREE, PROVABLE, PURE, STRICT};
@@ -27,7 +27,7 @@ impl<'a> SpecWriter<'a> {
         let (notations, keywords_as_names) = (Notations::new(dice), dice.one_in(6));
         let mut writer = Self { text: String::new(), dice, notations, keywords_as_names };
         if !dice.one_in(4) {
-            writer.delimiters("( )", "( )");
+            writer.delimiters(PARENTHESES, PARENTHESES);
         }
         writer
     }

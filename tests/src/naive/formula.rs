@@ -20,11 +20,11 @@ pub struct Language<'a> {
 pub type Variables<'a> = BTreeMap<&'a str, Expr>;
 
 impl<'a> Language<'a> {
-    pub fn expression(&self, math: &'a str, variables: &Variables, sort: usize) -> Checked<Expr> {
+    pub fn expression(&self, math: &'a [u8], variables: &Variables, sort: usize) -> Checked<Expr> {
         self.coerce(self.parse(math, variables)?, sort)
     }
 
-    pub fn formula(&self, math: &'a str, variables: &Variables) -> Checked<Expr> {
+    pub fn formula(&self, math: &'a [u8], variables: &Variables) -> Checked<Expr> {
         let expr = self.parse(math, variables)?;
         if self.sorts[expr.sort].provable {
             return Ok(expr);
@@ -33,13 +33,13 @@ impl<'a> Language<'a> {
         self.coerce(expr, *provable.first().ok_or("a formula is provable")?)
     }
 
-    fn parse(&self, math: &'a str, variables: &Variables) -> Checked<Expr> {
+    fn parse(&self, math: &'a [u8], variables: &Variables) -> Checked<Expr> {
         let tokens = self.notations.tokenize(math);
         let mut chart = Chart { language: self, variables, tokens: &tokens, known: BTreeMap::new() };
         let mut derivations = chart.expression(0, 0);
         derivations.retain(|derivation| derivation.end == tokens.len());
         require(!derivations.is_empty(), "a formula has a derivation")?;
-        assert!(derivations.len() == 1, "the rules on notation let `{math}` be ambiguous");
+        assert!(derivations.len() == 1, "the rules on notation let `{}` be ambiguous", math.escape_ascii());
         self.elaborate(&derivations[0].tree)
     }
 
@@ -80,7 +80,7 @@ struct Derivation {
 struct Chart<'a> {
     language: &'a Language<'a>,
     variables: &'a Variables<'a>,
-    tokens: &'a [&'a str],
+    tokens: &'a [&'a [u8]],
     known: BTreeMap<(Level, usize), Vec<Derivation>>,
 }
 
@@ -106,8 +106,11 @@ impl Chart<'_> {
         let Some(&token) = self.tokens.get(start) else { return Vec::new() };
         let language = self.language;
         let starter = language.notations.starters.get(token);
-        match (starter, self.variables.get(token), language.term_names.get(token)) {
-            (Some(production), None, None) => self.production(production, start + 1),
+        let name = str::from_utf8(token).unwrap_or_default();
+        match (starter, self.variables.get(name), language.term_names.get(name)) {
+            (Some(production), None, named) if named.is_none_or(|&term| term == production.term) => {
+                self.production(production, start + 1)
+            }
             (Some(_), ..) => Vec::new(),
             (None, Some(variable), _) => {
                 let tree = Rc::new(Tree::Variable(variable.clone()));
@@ -119,9 +122,9 @@ impl Chart<'_> {
                 let level = if arity == 0 { MAX } else { APPLICATION };
                 self.production(&Production { term, level, rest: rest.collect() }, start + 1)
             }
-            (None, None, None) if token == "(" => {
+            (None, None, None) if token == b"(" => {
                 let inside = self.expression(0, start + 1).into_iter();
-                let closed = inside.filter(|inner| self.tokens.get(inner.end) == Some(&")"));
+                let closed = inside.filter(|inner| self.tokens.get(inner.end).is_some_and(|&next| next == b")"));
                 closed.map(|inner| Derivation { level: MAX, end: inner.end + 1, ..inner }).collect()
             }
             (None, None, None) => Vec::new(),

@@ -7,7 +7,7 @@ enum Lexeme<'a> {
     Symbol(u8),
     Identifier(&'a str),
     Number(&'a str),
-    Math(&'a str),
+    Math(&'a [u8]),
 }
 
 pub struct Lexemes<'a> {
@@ -29,14 +29,14 @@ impl<'a> Lexemes<'a> {
                 [b'-', b'-', ..] => (None, run(|byte| byte != b'\n')),
                 [b'$', inside @ ..] => {
                     let end = inside.iter().position(|&byte| byte == b'$').ok_or("math is closed")?;
-                    (Some(Lexeme::Math(printable(&inside[..end])?)), end + 2)
+                    (Some(Lexeme::Math(math_text(&inside[..end])?)), end + 2)
                 }
                 [b'0', ..] => (Some(Lexeme::Number("0")), 1),
                 [b'1'..=b'9', ..] => {
                     let length = run(|byte| byte.is_ascii_digit());
-                    (Some(Lexeme::Number(printable(&rest[..length])?)), length)
+                    (Some(Lexeme::Number(word(&rest[..length])?)), length)
                 }
-                _ => match printable(&rest[..run(is_identifier_character)])? {
+                _ => match word(&rest[..run(is_identifier_character)])? {
                     "" | "_" => {
                         require(b"*.:;()>{}=_".contains(&rest[0]), "a character starts a lexeme")?;
                         (Some(Lexeme::Symbol(rest[0])), 1)
@@ -83,7 +83,7 @@ impl<'a> Lexemes<'a> {
         Ok(digits)
     }
 
-    pub fn math(&mut self) -> Checked<&'a str> {
+    pub fn math(&mut self) -> Checked<&'a [u8]> {
         let Some(&Lexeme::Math(text)) = self.last_first.last() else {
             return Err("a math string comes next");
         };
@@ -92,7 +92,12 @@ impl<'a> Lexemes<'a> {
     }
 }
 
-fn printable(bytes: &[u8]) -> Checked<&str> {
-    let allowed = |byte: &u8| matches!(byte, b' '..=b'~' | b'\n');
-    str::from_utf8(bytes).ok().filter(|_| bytes.iter().all(allowed)).ok_or("math is printable")
+fn word(bytes: &[u8]) -> Checked<&str> {
+    str::from_utf8(bytes).map_err(|_| "a word is ASCII")
+}
+
+fn math_text(bytes: &[u8]) -> Checked<&[u8]> {
+    let allowed = |byte: &u8| matches!(byte, b'\n' | b' '..=b'~' | 0x80..);
+    require(bytes.iter().all(allowed), "math has no control character")?;
+    Ok(bytes)
 }

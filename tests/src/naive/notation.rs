@@ -1,9 +1,8 @@
 //! The delimiters, productions and coercions that a spec declares, and the rules on them.
 
-use super::lexer::is_identifier_character;
 use super::logic::Sort;
 use super::{Checked, require};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 pub type Level = u32;
 pub const MAX: Level = Level::MAX;
@@ -17,13 +16,13 @@ pub enum Associativity {
 /// A literal as it is written in a `notation`.
 #[derive(Clone, Copy)]
 pub enum Literal<'a> {
-    Constant(&'a str, Level),
+    Constant(&'a [u8], Level),
     Variable(usize),
 }
 
 #[derive(Clone, Copy)]
 pub enum Symbol<'a> {
-    Token(&'a str),
+    Token(&'a [u8]),
     /// `expression(level)`, which becomes the term's argument at `position`.
     Argument {
         position: usize,
@@ -57,25 +56,35 @@ pub struct Coercion {
 
 #[derive(Default)]
 pub struct Notations<'a> {
-    pub starters: BTreeMap<&'a str, Production<'a>>,
-    pub infixes: BTreeMap<&'a str, Infix>,
-    infixy: BTreeMap<&'a str, Level>,
+    pub starters: BTreeMap<&'a [u8], Production<'a>>,
+    pub infixes: BTreeMap<&'a [u8], Infix>,
+    infixy: BTreeMap<&'a [u8], Level>,
     associativity: BTreeMap<Level, Associativity>,
-    constants: BTreeSet<&'a str>,
     left_delimiters: Vec<u8>,
     right_delimiters: Vec<u8>,
     coercions: Vec<Coercion>,
 }
 
+fn words(math: &[u8]) -> Vec<&[u8]> {
+    math.split(|byte| b" \n".contains(byte)).filter(|word| !word.is_empty()).collect()
+}
+
+/// Delimiters play no part here. One that splits a constant only keeps it out of every formula.
+pub fn constant(math: &[u8]) -> Checked<&[u8]> {
+    let [token] = words(math)[..] else { return Err("a constant is one word") };
+    require(token != b"(" && token != b")", "a parenthesis is no constant")?;
+    Ok(token)
+}
+
 impl<'a> Notations<'a> {
-    pub fn tokenize(&self, math: &'a str) -> Vec<&'a str> {
+    pub fn tokenize(&self, math: &'a [u8]) -> Vec<&'a [u8]> {
         let mut tokens = Vec::new();
-        for word in math.split_whitespace() {
-            let (bytes, mut start) = (word.as_bytes(), 0);
+        for word in words(math) {
+            let mut start = 0;
             for end in 1..=word.len() {
                 if end == word.len()
-                    || self.left_delimiters.contains(&bytes[end - 1])
-                    || self.right_delimiters.contains(&bytes[end])
+                    || self.left_delimiters.contains(&word[end - 1])
+                    || self.right_delimiters.contains(&word[end])
                 {
                     tokens.push(&word[start..end]);
                     start = end;
@@ -85,32 +94,24 @@ impl<'a> Notations<'a> {
         tokens
     }
 
-    pub fn add_delimiters(&mut self, left: &str, right: &str) -> Checked<()> {
-        let delimiter = |word: &str| match *word.as_bytes() {
-            [byte] if !is_identifier_character(byte) => Ok(byte),
-            _ => Err("a delimiter is one character, and none of an identifier"),
+    pub fn add_delimiters(&mut self, left: &[u8], right: &[u8]) -> Checked<()> {
+        let delimiter = |word: &[u8]| match *word {
+            [byte] if byte.is_ascii_punctuation() && byte != b'_' => Ok(byte),
+            _ => Err("a delimiter is one ASCII character, and none of an identifier"),
         };
-        for word in left.split_whitespace() {
+        for word in words(left) {
             self.left_delimiters.push(delimiter(word)?);
         }
-        for word in right.split_whitespace() {
+        for word in words(right) {
             self.right_delimiters.push(delimiter(word)?);
         }
-        let whole = self.constants.iter().all(|constant| self.tokenize(constant).len() == 1);
-        require(whole, "a delimiter splits no constant")
-    }
-
-    pub fn constant(&mut self, math: &'a str) -> Checked<&'a str> {
-        let [token] = self.tokenize(math)[..] else { return Err("a constant is one token") };
-        require(token != "(" && token != ")", "a parenthesis is no constant")?;
-        self.constants.insert(token);
-        Ok(token)
+        Ok(())
     }
 
     pub fn add_infix(
         &mut self,
         term: usize,
-        token: &'a str,
+        token: &'a [u8],
         level: Level,
         associativity: Associativity,
     ) -> Checked<()> {
@@ -128,7 +129,7 @@ impl<'a> Notations<'a> {
     pub fn add_production(
         &mut self,
         term: usize,
-        token: &'a str,
+        token: &'a [u8],
         level: Level,
         literals: &[Literal<'a>],
     ) -> Checked<()> {
@@ -152,7 +153,7 @@ impl<'a> Notations<'a> {
         require(earlier.is_none(), "a token starts one notation")
     }
 
-    fn mark_infixy(&mut self, token: &'a str, level: Level) -> Checked<()> {
+    fn mark_infixy(&mut self, token: &'a [u8], level: Level) -> Checked<()> {
         require(level < MAX, "an infixy token is below max")?;
         require(!self.starters.contains_key(token), "an infixy token starts no notation")?;
         let first = *self.infixy.entry(token).or_insert(level);

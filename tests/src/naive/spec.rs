@@ -4,7 +4,7 @@ use super::formula::{Language, Variables};
 use super::lexer::Lexemes;
 use super::logic::{self, Assertion, Binder, Declaration, Expr, Shape, Signature, Sort};
 use super::logic::{Type, Variable};
-use super::notation::{Associativity, Coercion, Level, Literal, MAX};
+use super::notation::{self, Associativity, Coercion, Level, Literal, MAX};
 use super::{Checked, require};
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -212,7 +212,7 @@ impl<'a> Parser<'a> {
     fn operator(&mut self, infix: Option<Associativity>) -> Checked<()> {
         let term = self.known_term()?;
         self.input.expect(b':')?;
-        let token = self.language.notations.constant(self.input.math()?)?;
+        let token = notation::constant(self.input.math()?)?;
         require(self.input.keyword("prec"), "an operator has a precedence")?;
         let level = self.level()?;
         let arity = self.language.terms[term].binders.len();
@@ -253,8 +253,8 @@ impl<'a> Parser<'a> {
     }
 
     /// Reads what follows the opening parenthesis of `($c$: level)`.
-    fn constant_with_level(&mut self) -> Checked<(&'a str, Level)> {
-        let token = self.language.notations.constant(self.input.math()?)?;
+    fn constant_with_level(&mut self) -> Checked<(&'a [u8], Level)> {
+        let token = notation::constant(self.input.math()?)?;
         self.input.expect(b':')?;
         let level = self.level()?;
         self.input.expect(b')')?;

@@ -69,6 +69,53 @@ fn tokens_that_share_a_start_are_distinct() {
 }
 
 #[test]
+fn a_token_may_have_any_character_beyond_ascii() {
+    reads_as("infixl imp: $∧$ prec 2; infixl imp: $∨$ prec 1;", "p ∨ q ∧ r", &[P, Q, R, Term(IMP), Term(IMP)]);
+    for token in ["𝔹", "⟦a_long_token⟧", "\u{A0}", "a\u{2028}b", "\u{85}", "\u{FEFF}"] {
+        reads_as(&format!("prefix same: ${token}$ prec 1;"), &format!("({token} p)"), &[P, Term(SAME)]);
+    }
+    let accents = "prefix same: $é$ prec 1; prefix closed: $e\u{301}$ prec 1;";
+    reads_as(accents, "é e\u{301} p", &[P, Term(CLOSED), Term(SAME)]);
+}
+
+#[test]
+fn a_token_need_not_be_utf8() {
+    for byte in 0x80..=0xFF {
+        let mut pair = pair("", axiom(base(), &[WFF], &[UTerm(SAME), URef(0)], &[P, Term(SAME)]));
+        let text = b"prefix same: $?$ prec 1; axiom a (p: wff): $? p$;";
+        pair.spec.extend(text.map(|own| if own == b'?' { byte } else { own }));
+        assert_eq!(pair.verdict(), Ok(()), "{byte}");
+    }
+}
+
+#[test]
+fn a_split_token_may_be_declared_and_its_pieces_keep_their_meaning() {
+    let pieces = "prefix same: $-$ prec 1; prefix closed: $>$ prec 1;";
+    let whole = "prefix imp: $->$ prec 1;";
+    let delimiter = "delimiter $ - $ $ $;";
+    for order in [[delimiter, whole, pieces], [whole, pieces, delimiter]] {
+        reads_as(&order.concat(), "-> p", &[P, Term(CLOSED), Term(SAME)]);
+    }
+    reads_as("prefix same: $()$ prec 1; prefix closed: $ (p) $ prec 1;", "(p)", &[P]);
+}
+
+#[test]
+fn a_notation_that_starts_with_its_terms_name_replaces_the_application() {
+    let prefix = "prefix same: $same$ prec 1; infixr imp: $>$ prec 5;";
+    reads_as(prefix, "same same p > q", &[P, Q, Term(IMP), Term(SAME), Term(SAME)]);
+    reads_as("notation imp (a b: wff): wff = ($imp$:max) b a;", "imp p q", &[Q, P, Term(IMP)]);
+    let file = axiom(term(base(), &[], WFF), &[], &[UTerm(NEW)], &[Term(NEW)]);
+    assert_eq!(pair("term c: wff; notation c: wff = ($c$:max) ($!$:0); axiom a: $ c ! $;", file).verdict(), Ok(()));
+}
+
+#[test]
+fn a_name_that_is_a_later_token_keeps_its_application() {
+    reads_as("infixl imp: $imp$ prec 1;", "imp p q imp r", &[P, Q, Term(IMP), R, Term(IMP)]);
+    let notation = "notation closed (a: wff): wff = ($[$:max) a ($same$:0);";
+    reads_as(notation, "[ same p same", &[P, Term(SAME), Term(CLOSED)]);
+}
+
+#[test]
 fn a_variable_hides_a_term_only_within_its_statement() {
     let file = axiom(term(base(), &[], WFF), &[WFF], &[URef(0)], &[Ref(0)]);
     let file = axiom(file, &[], &[UTerm(NEW)], &[Term(NEW)]);
