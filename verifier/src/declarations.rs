@@ -1,119 +1,140 @@
 //! The sorts, terms and theorems declared so far, copied out of the proof file.
 
-use crate::*;
+use crate::error::{Error::*, Result, Verdict, ensure};
+use crate::limits::{BOUND_VARIABLES, CODE, SORTS, TERMS, THEOREMS};
+use crate::list::{Array, List};
+use crate::mmb::{Counts, Kind, Statement, Statements, u64_at};
+use crate::pattern::{Compiler, Signature, Word};
+use crate::store::NARROW;
+use crate::types::{Demand, Head, Modifier, Sort, Type, Variables};
 
-/// Where a declaration is in `Declarations::code`: `arity` binders, then the shapes and the links of its pattern.
+/// A term constructor or a def. It fills one line of the cache.
 #[derive(Clone, Copy)]
-pub struct Signature {
-    pub arity: u32,
-    pub hypotheses: u32,
-    pub shapes: u32,
-    pub links: u32,
-    pub end: u32,
-    /// How many arguments to check against their binders: all, or none if matching the pattern does as much.
-    pub to_check: u32,
-}
-
-#[derive(Clone, Copy)]
+#[repr(C, align(64))]
 pub struct Term {
+    /// Those of its first few binders.
+    pub demands: [Demand; NARROW as usize],
+    /// The head of its applications.
+    pub head: Head,
     /// The pattern is a def's body. A term constructor has an empty one.
     pub signature: Signature,
-    pub head: Head,
-    pub return_type: Type,
-    /// The `demand` of each of the first `NARROW` binders, or zeros.
-    pub demands: [[u64; 2]; NARROW as usize],
-}
-
-/// A mask and a value. Masking a type and then flipping by the value leaves just its variables if it fits `binder`.
-pub fn demand(binder: Type) -> [u64; 2] {
-    [binder | !type_of(BOUND, 0), binder & !VARIABLES]
 }
 
 /// What has been declared. It only grows, and mostly in its first field.
 #[repr(C)]
 pub struct Declarations {
-    pub(crate) code: List<[u32; 2], CODE>,
+    /// For each declaration its binders, and then its pattern. A `Signature` says where.
+    pub(crate) code: List<Word, CODE>,
     pub(crate) terms: List<Term, TERMS>,
+    return_types: Array<Type, TERMS>,
     pub(crate) theorems: List<Signature, THEOREMS>,
+    /// The modifiers of each sort.
     sorts: List<u8, SORTS>,
-    /// While a pattern is compiled: its links, the slots yet to be described, and the slot of each unify heap entry.
-    pub(crate) links: List<[u32; 2], SLOTS>,
-    pub(crate) pending: List<u32, { SLOTS + SLACK }>,
-    pub(crate) saved: List<u32, SLOTS>,
+    pub(crate) compiler: Compiler,
 }
+
+const BINDER_SIZE: usize = 8;
 
 impl Declarations {
     /// Adds the proof file's next statement, if there is one. It can be trusted once [`Prover::check`] accepts it.
+    ///
+    /// [`Prover::check`]: crate::Prover::check
     #[inline(never)]
     pub fn declare(&mut self, statements: &mut Statements) -> Verdict<Option<Statement>> {
         let offset = statements.offset;
-        let Some(statement) = statements.next().map_err(|error| error.in_proof(offset))? else { return Ok(None) };
-        self.add(statements.file, &statement).map_err(|error| error.in_proof(offset))?;
-        Ok(Some(statement))
+        let declared = Counts { sorts: self.sorts.len, terms: self.terms.len, theorems: self.theorems.len };
+        let statement = statements.next(declared).map_err(|error| error.in_proof(offset))?;
+        if let Some(statement) = &statement {
+            self.add(statements.file, statement).map_err(|error| error.in_proof(offset))?;
+        }
+        Ok(statement)
     }
 
     fn add(&mut self, file: &[u8], statement: &Statement) -> Result {
-        let &Statement { kind, entry, sorts, terms, .. } = statement;
-        if kind == Kind::Sort {
-            return self.sorts.push(entry as u8, SortLimit).map(drop);
+        if statement.kind == Kind::Sort {
+            return self.sorts.push(statement.entry.modifiers(), SortLimit);
         }
-        let (arity, mut offset, mut bound) = (u32::from(entry as u16), (entry >> 32) as usize, 0);
-        for _ in 0..arity {
-            let binder = u64::from_le_bytes(read(file, offset)?);
-            self.check_binder(binder, sorts, &mut bound)?;
-            self.code.push([binder as u32, (binder >> 32) as u32], LibraryLimit)?;
-            offset += 8;
-        }
-        let is_term = matches!(kind, Kind::Term | Kind::Def);
-        let (stream, end) = (from(file, offset + 8 * usize::from(is_term)), self.code.len);
-        let signature = match kind {
-            Kind::Term => Signature { arity, hypotheses: 0, shapes: end, links: end, end, to_check: 0 },
-            _ => self.compile(stream, statement, arity, bound)?,
+        let bound = self.add_binders(file, statement)?;
+        let after_binders = statement.entry.binders() + BINDER_SIZE * statement.entry.arity() as usize;
+        let stream = after_binders + if statement.kind.is_term_or_def() { BINDER_SIZE } else { 0 };
+        let signature = match statement.kind {
+            Kind::Term => Signature::new(self.add_extent()?, statement.entry.arity(), 0, false),
+            _ => self.compile(file, stream, statement, bound)?,
         };
-        if !is_term {
-            return self.theorems.push(signature, DeclarationLimit).map(drop);
+        if statement.kind.is_assertion() {
+            return self.theorems.push(signature, DeclarationLimit);
         }
-        let (return_type, sort) = (u64::from_le_bytes(read(file, offset)?), entry as u32 >> 16 & 0x7F);
-        ensure(return_type >> 56 == sort.into(), ReturnType)?;
-        self.check_binder(return_type, sorts, &mut bound)?;
-        ensure(!self.has(sort, PURE), TermInPureSort)?;
-        let head = terms << TERM_SHIFT | APPLICATION | head_of(return_type);
-        let own = |index| if index < arity { demand(self.binder(&signature, index)) } else { [0; 2] };
-        let demands = [own(0), own(1), own(2)];
-        self.terms.push(Term { signature, head, return_type, demands }, DeclarationLimit).map(drop)
+        self.add_term(statement, signature, Type(u64_at(file, after_binders)?), bound)
     }
 
-    /// Checks a binder that follows `bound` bound variables, and counts it if it is one.
-    pub(crate) fn check_binder(&self, binder: Type, sorts: u32, bound: &mut u32) -> Result {
-        let (sort, dependencies, next) = (sort_of(head_of(binder)), binder << 8 >> 8, 1 << (*bound % 64));
-        ensure(sort < sorts, UnknownSort)?;
-        if head_of(binder) & BOUND == 0 {
-            return ensure(dependencies < next, Dependencies);
+    /// Returns how many of them are bound.
+    fn add_binders(&mut self, file: &[u8], statement: &Statement) -> Result<u32> {
+        let mut bound = 0;
+        for index in 0..statement.entry.arity() {
+            marker!(add_binders, changes(bound), reads(index), state(self));
+            let binder = Type(u64_at(file, statement.entry.binders() + BINDER_SIZE * index as usize)?);
+            self.check_binder(binder, statement, bound)?;
+            self.code.push(Word::of_binder(binder), LibraryLimit)?;
+            bound += u32::from(binder.head().is_bound());
         }
-        ensure(*bound < BOUND_VARIABLES, BoundVariableLimit)?;
-        ensure(!self.has(sort, STRICT), BoundOfStrictSort)?;
-        *bound += 1;
-        ensure(dependencies == next, Dependencies)
+        Ok(bound)
     }
 
-    pub(crate) fn has(&self, sort: u32, modifier: u32) -> bool {
-        self.sorts[sort] >> modifier & 1 != 0
+    fn add_term(&mut self, statement: &Statement, signature: Signature, return_type: Type, bound: u32) -> Result {
+        let sort = statement.entry.return_sort();
+        ensure(return_type.head().sort() == sort && !return_type.head().is_bound(), ReturnType)?;
+        self.check_binder(return_type, statement, bound)?;
+        ensure(!self.has(sort, Modifier::Pure), TermInPureSort)?;
+        let demand = |index| {
+            if index < signature.arity() { Demand::of(self.binder(signature, index)) } else { Demand::NONE }
+        };
+        let demands = [demand(0), demand(1), demand(2)];
+        let head = Head::application(statement.terms, sort);
+        self.terms.push(Term { demands, head, signature }, DeclarationLimit)?;
+        self.return_types[statement.terms] = return_type;
+        Ok(())
     }
 
-    pub(crate) fn binder(&self, signature: &Signature, index: u32) -> Type {
-        let [low, high] = self.code[signature.shapes - signature.arity + index];
-        u64::from(low) | u64::from(high) << 32
+    /// Checks a binder that comes after `bound` bound variables.
+    #[inline(always)]
+    pub(crate) fn check_binder(&self, binder: Type, statement: &Statement, bound: u32) -> Result {
+        let head = binder.head();
+        ensure(head.sort().0 < statement.sorts, UnknownSort)?;
+        if head.is_bound() {
+            ensure(bound < BOUND_VARIABLES, BoundVariableLimit)?;
+            ensure(!self.has(head.sort(), Modifier::Strict), BoundOfStrictSort)?;
+            ensure(binder.variables() == Variables::only(bound), Dependencies)?;
+        } else {
+            ensure(binder.variables().is_within(Variables::first(bound)), Dependencies)?;
+        }
+        // In the file this is one more bit of dependencies, which has to be zero.
+        ensure(head.is_expression(), Dependencies)
+    }
+
+    pub(crate) fn has(&self, sort: Sort, modifier: Modifier) -> bool {
+        self.sorts[sort.0] >> modifier as u8 & 1 != 0
+    }
+
+    #[inline(always)]
+    pub(crate) fn binder(&self, signature: Signature, index: u32) -> Type {
+        self.code[signature.extent() - signature.arity() + index].binder()
     }
 
     /// The term that an application with this head applies.
     pub(crate) fn term(&self, head: Head) -> &Term {
-        &self.terms[head >> TERM_SHIFT]
+        &self.terms[head.term()]
     }
 
-    pub(crate) fn signature(&self, statement: &Statement) -> &Signature {
-        match statement.kind {
-            Kind::Term | Kind::Def => &self.terms[statement.terms].signature,
-            _ => &self.theorems[statement.theorems],
+    pub(crate) fn return_type(&self, term: &Term) -> Type {
+        self.return_types[term.head.term()]
+    }
+
+    /// The signature of a statement that is not a sort.
+    pub(crate) fn signature(&self, statement: &Statement) -> Signature {
+        if statement.kind.is_term_or_def() {
+            self.terms[statement.terms].signature
+        } else {
+            self.theorems[statement.theorems]
         }
     }
 }

@@ -11,6 +11,7 @@ pub struct Failure {
     pub offset: usize,
 }
 
+#[inline(always)]
 pub fn ensure(condition: bool, error: Error) -> Result {
     if !condition {
         core::hint::cold_path();
@@ -19,20 +20,29 @@ pub fn ensure(condition: bool, error: Error) -> Result {
     Ok(())
 }
 
-/// Gives a loop a bound that can be seen in it.
-pub fn spend(fuel: &mut u32) -> Result<bool> {
-    *fuel = fuel.wrapping_sub(1);
-    ensure(*fuel != 0, Error::StatementLimit).map(|()| true)
-}
-
 impl Error {
     /// The verifier's exit code: 1 for invalid, 3 for a use of Sorry, 4 for a limit.
     pub fn status(self) -> u8 {
-        if (self as u8) < Self::Sorry as u8 { 1 } else { 3 + u8::from(self != Self::Sorry) }
+        if self == Self::Sorry {
+            3
+        } else if (self as u8) < Self::Sorry as u8 {
+            1
+        } else {
+            4
+        }
+    }
+
+    pub fn message(self) -> &'static str {
+        let line = Self::MESSAGES.lines().nth(self as usize).unwrap_or_default();
+        line.trim_start_matches(": ")
     }
 
     pub(crate) fn in_proof(self, offset: usize) -> Failure {
         Failure { error: self, in_spec: false, offset }
+    }
+
+    pub(crate) fn in_spec(self, offset: usize) -> Failure {
+        Failure { error: self, in_spec: true, offset }
     }
 }
 
@@ -40,12 +50,17 @@ macro_rules! errors {
     ($($name:ident $message:literal,)*) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
-        pub enum Error { $(#[doc = $message] $name,)* }
+        pub enum Error {
+            $(#[doc = $message] $name,)*
+        }
 
         impl Error {
             pub const ALL: &[Self] = &[$(Self::$name,)*];
-            #[doc(hidden)] pub const MESSAGES: &str = concat!($(": ", $message, "\n"),*);
-            pub fn message(self) -> &'static str { Self::MESSAGES.lines().nth(self as usize).map_or("", |own| &own[2..]) }
+
+            /// A line for each error: a colon, a space and its message. A table of strings would hold pointers, which
+            /// the proofs cannot follow.
+            #[doc(hidden)]
+            pub const MESSAGES: &str = concat!($(": ", $message, "\n"),*);
         }
     };
 }
@@ -114,7 +129,7 @@ errors! {
     UnknownVariable "no such variable is in scope",
     MisplacedDummy "only a def may have dummy variables",
     // Notation.
-    BadDelimiter "a delimiter is one character that is not a letter, digit or _",
+    BadDelimiter "a delimiter is one ASCII character that is not a letter, digit or _",
     BadToken "a notation's constant has no blank in it, and is not empty, ( or )",
     TokenReused "this token already has another role or precedence",
     InfixAtMax "an infix token cannot have precedence max",

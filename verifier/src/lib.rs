@@ -1,25 +1,33 @@
-//! The trusted kernel of a Metamath Zero verifier: [`verify`] succeeds only if every theorem of a `.mm0` spec follows
-//! from its axioms, whatever the `.mmb` proof file holds. Each statement of the proof file takes three steps:
+//! The trusted kernel of a Metamath Zero verifier.
 //!
-//! 1. [`Declarations::declare`] copies its binders and its formulas out of the file.
-//! 2. [`Spec::expect`] parses the spec's next statement and compares it with that copy.
-//! 3. [`Prover::check`] runs its proof against the copies of earlier statements.
+//! [`verify`] succeeds only if every theorem of a `.mm0` spec follows from its axioms, whatever the `.mmb` proof file
+//! holds. Each statement of the proof file takes three steps:
 //!
-//! Steps 2 and 3 only read the declarations, so a caller may run them on several threads. The three types hold only
-//! integers and start as all zeros. They are huge, and meant to be laid over fresh pages that cost nothing until they
+//! 1. [`Declarations::declare`] copies its binders out of the file, and compiles its formulas to a pattern.
+//! 2. [`Spec::expect`] parses the spec's next statement, and matches the pattern against that.
+//! 3. [`Prover::check`] runs its proof, and matches the pattern against the result.
+//!
+//! Steps 2 and 3 only read the declarations, so a caller may run them on several threads. The three types hold no
+//! pointers and start as all zeros. They are huge, and meant to be laid over fresh pages that cost nothing until they
 //! are touched. Nothing here allocates, recurses or panics.
+//!
+//! # Reading order
+//!
+//! | Modules | What they hold |
+//! | --- | --- |
+//! | `limits`, `list`, `error`, `marker` | Capacities, containers, refusals, and a mark on each loop for the proof |
+//! | `types`, `store`, `stack` | Sorts and binders, the nodes of expressions, and the stack that holds them |
+//! | `mmb`, `declarations`, `pattern` | Step 1 |
+//! | `spec` | Step 2 |
+//! | `prover` | Step 3 |
 
 #![no_std]
-#![forbid(unsafe_code)]
+#![deny(unsafe_code)]
+#![cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), allow(unused, reason = "markers are left out"))]
 
-/// Declares constants that count up.
-macro_rules! numbered {
-    ($type:ty = $value:expr; $($name:ident $($rest:ident)*)?) => {
-        $(pub const $name: $type = $value; numbered!($type = $value + 1; $($rest)*);)?
-    };
-}
+#[macro_use]
+mod marker;
 
-mod conversion;
 mod declarations;
 mod error;
 mod limits;
@@ -28,34 +36,38 @@ mod mmb;
 mod pattern;
 mod prover;
 mod spec;
+mod stack;
 mod store;
-mod variables;
+mod types;
 
-use {Error::*, declarations::*, error::*, limits::*, list::*, mmb::*, store::*};
-pub use {declarations::Declarations, mmb::Statement, mmb::Statements, prover::Prover, spec::Spec};
-pub use {error::Error, error::Failure, limits::ARENA_MIB, mmb::decode_command};
+pub use declarations::Declarations;
+pub use error::{Error, Failure};
+pub use limits::ARENA_MIB;
+pub use mmb::{Statement, Statements, decode_command};
+pub use prover::Prover;
+pub use spec::Spec;
+
+use error::Verdict;
+use limits::STATEMENTS;
+use prover::NO_SORRY;
 
 /// Checks the file `proof` against the spec `text`. A use of Sorry is reported only if nothing else is wrong.
+#[inline(never)]
 pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, text: &[u8], proof: &[u8]) -> Verdict {
-    let (mut statements, mut verdict) = (Statements::open(proof)?, Ok(()));
-    // Proofs are checked in batches, so that the parser and the prover do not keep evicting each other's data.
-    for _ in 0..(SORTS + TERMS + THEOREMS) / BATCH + 1 {
-        prover.batch.len = 0;
-        // It ends early with a failure, or with none at the end of both files.
-        let early: core::result::Result<(), Option<Failure>> = (0..BATCH).try_for_each(|_| {
-            let statement = known.declare(&mut statements)?;
-            spec.expect(text, known, &statement)?;
-            prover.batch.push(statement.ok_or(None)?, DeclarationLimit).map(drop).or(Ok(()))
-        });
-        for index in 0..prover.batch.len {
-            match prover.check(known, proof, &{ prover.batch[index] }) {
-                Err(failure) if failure.error != Sorry => return Err(failure),
-                result => verdict = verdict.and(result),
-            }
-        }
-        if let Err(failure) = early {
-            return failure.map_or(verdict, Err);
+    let mut statements = Statements::open(proof)?;
+    let mut first_sorry = NO_SORRY;
+    for _ in 0..STATEMENTS + 1 {
+        marker!(next_statement, changes(first_sorry), state(known, prover, spec));
+        let statement = known.declare(&mut statements)?;
+        spec.expect(text, known, &statement)?;
+        let Some(statement) = statement else {
+            return prover::sorry_verdict(first_sorry);
+        };
+        match prover.check(known, proof, &statement) {
+            Err(failure) if failure.error != Error::Sorry => return Err(failure),
+            Err(sorry) => first_sorry = first_sorry.min(sorry.offset),
+            Ok(()) => {}
         }
     }
-    Err(DeclarationLimit.in_proof(0))
+    Err(Error::DeclarationLimit.in_proof(0))
 }

@@ -1,4 +1,6 @@
-//! The size of the arena and the capacity of each list in it.
+//! The size of the arena, the capacity of each list in it, and the bound on loops.
+
+use crate::error::{Error, Result, ensure};
 
 /// The arena's size in MiB, from the environment variable `MM0_ARENA_MIB` at build time.
 pub const ARENA_MIB: usize = match option_env!("MM0_ARENA_MIB") {
@@ -9,20 +11,34 @@ pub const ARENA_MIB: usize = match option_env!("MM0_ARENA_MIB") {
     },
 };
 
+pub const SORTS: usize = 128;
 pub const TERMS: usize = ARENA_MIB << 8;
 pub const THEOREMS: usize = ARENA_MIB << 10;
+pub const STATEMENTS: usize = SORTS + TERMS + THEOREMS;
 /// Binders and symbols of all statements together.
 pub const CODE: usize = ARENA_MIB << 14;
 /// Stack entries and saved steps of one proof, slots of one pattern, and tokens of one statement.
 pub const SLOTS: usize = ARENA_MIB << 11;
 /// Words of the nodes that one declaration builds.
 pub const STORE: usize = ARENA_MIB << 14;
-/// Pieces of the spec's distinct names, parts of all its notations, and the nesting of one formula.
+/// Pieces of the spec's distinct names, and parts of all its notations.
 pub const SYNTAX: usize = ARENA_MIB << 11;
 /// One more than the arguments, or the hypotheses, of one declaration.
 pub const BINDERS: usize = 1 << 16;
-/// Rounds of a loop that takes a token, a node or a command in each. The other limits come first.
-pub const FUEL: u32 = u32::MAX;
-pub const BATCH: usize = 2048;
-pub const SORTS: usize = 128;
 pub const BOUND_VARIABLES: u32 = 55;
+
+/// Counts the rounds of a loop that takes a token, a node or a command in each.
+///
+/// The other limits come first. This one can be seen in the loop itself, so the proof of termination needs no fact
+/// about what the arena holds.
+pub struct Fuel(u32);
+
+impl Fuel {
+    pub const FULL: Self = Self(u32::MAX);
+
+    #[inline(always)]
+    pub fn spend(&mut self) -> Result {
+        self.0 = self.0.wrapping_sub(1);
+        ensure(self.0 != 0, Error::StatementLimit)
+    }
+}

@@ -62,9 +62,11 @@ pub fn translate(decoded: &Instruction) -> Result<mm0_machine::Instruction> {
         Mul => ("MUL", 0),
         Div => ("DIV", 0),
         Syscall => ("SYSCALL", 0),
-        Nop => {
-            (width, operands) =
-                (if decoded.op_count() == 0 { 4 } else { width }, [3; 3].map(|index| operand(decoded, index)));
+        Nop | Prefetcht0 => {
+            if decoded.op_count() == 0 || decoded.mnemonic() == Prefetcht0 {
+                width = 4;
+            }
+            operands = [3; 3].map(|index| operand(decoded, index));
             ("NOP", 0)
         }
         Movsb | Movsw | Movsd | Movsq if decoded.has_rep_prefix() => {

@@ -1,111 +1,157 @@
-//! Parses binders and arrows, and keeps the variables that are in scope.
+//! Parses what follows the name in a statement: `binders: a > ... > z`.
 
-use super::*;
+use super::Spec;
+use super::symbols::Token;
+use crate::declarations::Declarations;
+use crate::error::{Error::*, Result, ensure};
+use crate::limits::{BINDERS, Fuel, STORE};
+use crate::mmb::Kind;
+use crate::store::Node;
+use crate::types::{Head, Type, Variables};
+use core::ops::Range;
 
 impl Spec {
-    /// Reads `binders: a > ... > z`. Returns `z`: a term's return type, or the node of a theorem's conclusion.
-    pub(super) fn signature(&mut self, known: &Declarations, kind: Kind) -> Result<u64> {
-        let (is_theorem, mut fuel) = (matches!(kind, Kind::Axiom | Kind::Theorem), FUEL);
-        while let open @ (token::OPEN | token::OPEN_BRACE) = self.take() {
-            // The names are declared after their type, which may not mention them.
-            let first = self.at;
-            while spend(&mut fuel)? && (self.is_at_name() || matches!(self.peek(), token::BLANK | token::DOT)) {
-                if self.take() == token::DOT {
-                    ensure(kind == Kind::Def, MisplacedDummy).and(self.name())?;
-                }
-            }
-            let colon = self.require(token::COLON, ExpectedColon).map(|()| self.at - 1)?;
-            if is_theorem && open == token::OPEN && self.peek() == token::DOLLAR {
-                // Each name gets a tree of its own, so that comparing costs no more than parsing.
-                self.provable_formula(known)?;
-                // Parentheses take time but no room, so the tokens of all the copies have the store's limit too.
-                ensure((colon - first) as usize * (self.at - colon) as usize <= STORE, StoreLimit)?;
-                for _ in first..colon {
-                    self.at = colon + 1;
-                    self.provable_formula(known).and_then(|formula| self.hypothesis(formula))?;
-                }
-            } else {
-                let binder = self.regular_type()?;
-                (first..colon).try_for_each(|at| self.declare(known, at, binder, open == token::OPEN_BRACE))?;
-            }
-            self.require(open + 1, ExpectedBracket)?;
-        }
-        ensure(self.tokens[self.at - 1] == token::COLON, ExpectedColon)?;
+    /// Reads the signature of a term, a def or a notation, and returns its return type.
+    #[inline(never)]
+    pub(super) fn term_signature(&mut self, known: &Declarations, kind: Kind) -> Result<Type> {
+        self.binders(known, kind)?;
+        let mut fuel = Fuel::FULL;
         loop {
-            let is_formula = spend(&mut fuel)? && is_theorem && self.peek() == token::DOLLAR;
-            let last = if is_formula { self.provable_formula(known)?.into() } else { self.regular_type()? };
-            if !self.eat(token::ARROW) {
-                return ensure(is_formula == is_theorem, ExpectedMath).and(Ok(last));
+            marker!(term_arrows, state(self));
+            fuel.spend()?;
+            let written = self.written_type()?;
+            if !self.tokens.eat(Token::ARROW) {
+                return Ok(written);
             }
-            if is_formula { self.hypothesis(last as Node) } else { self.argument(last) }?;
+            self.add_argument(written)?;
         }
     }
 
-    /// Declares the variable whose name is token number `at`.
-    fn declare(&mut self, known: &Declarations, at: u32, mut binder: Type, is_bound: bool) -> Result {
-        let (name, is_dummy, head) = (self.tokens[at], self.tokens[at - 1] == token::DOT, head_of(binder));
-        if name == token::DOT {
-            return Ok(());
+    /// Reads the signature of an axiom or theorem, and returns its conclusion.
+    pub(super) fn assertion_signature(&mut self, known: &Declarations, kind: Kind) -> Result<Node> {
+        self.binders(known, kind)?;
+        let mut fuel = Fuel::FULL;
+        loop {
+            marker!(assertion_arrows, state(self));
+            fuel.spend()?;
+            if self.tokens.peek() == Token::DOLLAR {
+                let claim = self.claim(known)?;
+                if !self.tokens.eat(Token::ARROW) {
+                    return Ok(claim);
+                }
+                self.add_hypothesis(claim)?;
+            } else {
+                let written = self.written_type()?;
+                ensure(self.tokens.eat(Token::ARROW), ExpectedMath)?;
+                self.add_argument(written)?;
+            }
         }
-        if is_bound || is_dummy {
-            ensure(binder & VARIABLES == 0, Dependencies)?;
-            ensure(self.bound + self.dummies < BOUND_VARIABLES, BoundVariableLimit)?;
-            ensure(!known.has(sort_of(head), STRICT), BoundOfStrictSort)?;
-            ensure(!is_dummy || !known.has(sort_of(head), FREE), DummyOfFreeSort)?;
-            let bit = if is_dummy { BOUND_VARIABLES - 1 - self.dummies } else { self.bound };
-            *if is_dummy { &mut self.dummies } else { &mut self.bound } += 1;
-            binder = type_of(head | BOUND, 1 << (bit % 64));
+    }
+
+    /// Reads the groups in brackets, and the colon after them.
+    #[inline(never)]
+    fn binders(&mut self, known: &Declarations, kind: Kind) -> Result {
+        let mut fuel = Fuel::FULL;
+        loop {
+            marker!(binder_groups, state(self));
+            fuel.spend()?;
+            let closing = match self.tokens.take() {
+                Token::OPEN => Token::CLOSE,
+                Token::OPEN_BRACE => Token::CLOSE_BRACE,
+                other => return ensure(other == Token::COLON, ExpectedColon),
+            };
+            // The names are declared after their type, which may not mention them.
+            let names = self.skip_names(kind)?;
+            if kind.is_assertion() && closing == Token::CLOSE && self.tokens.peek() == Token::DOLLAR {
+                self.hypothesis_group(known, names)?;
+            } else {
+                self.variable_group(known, names, closing == Token::CLOSE_BRACE)?;
+            }
+            self.require(closing, ExpectedBracket)?;
         }
-        let variable = if is_dummy { self.store.add(head | BOUND, binder, 0, []) } else { self.argument(binder) }?;
-        if name != token::BLANK {
-            let hidden = core::mem::replace(&mut self.symbols.table[name].atom, variable);
-            ensure(hidden < self.floor, DuplicateName)?;
-            self.scope.push((name, hidden), ArgumentLimit)?;
+    }
+
+    /// Takes the names of a group and their colon. Returns the indices of the names, with the dots of any dummies.
+    #[inline(always)]
+    fn skip_names(&mut self, kind: Kind) -> Result<Range<u32>> {
+        let first = self.tokens.at;
+        let mut fuel = Fuel::FULL;
+        loop {
+            marker!(skip_names, state(self));
+            fuel.spend()?;
+            let token = self.tokens.take();
+            if token == Token::COLON {
+                return Ok(first..self.tokens.at - 1);
+            } else if token == Token::DOT {
+                let name = self.name();
+                ensure(kind == Kind::Def, MisplacedDummy)?;
+                name?;
+            } else {
+                ensure(self.symbols[token].is_name() || token == Token::UNDERSCORE, ExpectedColon)?;
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn variable_group(&mut self, known: &Declarations, names: Range<u32>, is_bound: bool) -> Result {
+        let written = self.written_type()?;
+        for at in names {
+            marker!(variable_group, reads(at), state(self));
+            let name = self.tokens.list[at];
+            if name == Token::DOT {
+                continue;
+            }
+            let variable = if self.tokens.list[at - 1] == Token::DOT {
+                self.add_dummy(known, written)?
+            } else if is_bound {
+                self.add_bound_argument(known, written)?
+            } else {
+                self.add_argument(written)?
+            };
+            if name != Token::UNDERSCORE {
+                self.bind(name, variable)?;
+            }
         }
         Ok(())
     }
 
-    /// An argument's node keeps its position in place of a child.
-    fn argument(&mut self, binder: Type) -> Result<Node> {
-        let variable = self.store.add(head_of(binder), binder, 1, [self.arguments.len])?;
-        ensure(self.arguments.push(variable, ArgumentLimit)? as usize + 1 < BINDERS, ArgumentLimit).and(Ok(variable))
-    }
-
-    fn hypothesis(&mut self, formula: Node) -> Result<Node> {
-        let proof = self.store.add(PROOF, 0, 1, [formula])?;
-        ensure(self.stack.push(proof, HypothesisLimit)? as usize + 1 < BINDERS, HypothesisLimit).and(Ok(proof))
-    }
-
-    /// `sort x y ...`
-    fn regular_type(&mut self) -> Result<Type> {
-        let (mut binder, mut fuel) = (type_of(self.sort()? << 1, 0), FUEL);
-        while self.is_at_name() && spend(&mut fuel)? {
-            let variable = self.variable().map(|variable| self.store.type_of(variable))?;
-            ensure(head_of(variable) & BOUND != 0 && (variable & VARIABLES) >> (self.bound % 64) == 0, Dependencies)?;
-            binder |= variable & VARIABLES;
+    /// The names of hypotheses only say how many there are.
+    #[inline(never)]
+    fn hypothesis_group(&mut self, known: &Declarations, names: Range<u32>) -> Result {
+        let claim = self.claim(known)?;
+        // Each copy is compared with the pattern, so their tokens together have a limit.
+        let tokens = self.tokens.at - names.end;
+        ensure((names.end - names.start) as usize * tokens as usize <= STORE, StoreLimit)?;
+        for at in names {
+            marker!(hypothesis_group, reads(at), state(self));
+            self.add_hypothesis(claim)?;
         }
-        Ok(binder)
+        Ok(())
     }
 
-    pub(super) fn sort(&mut self) -> Result<u32> {
-        self.name().and_then(|name| u32::from(self.symbols.table[name].sort).checked_sub(1).ok_or(UnknownSort))
+    fn add_hypothesis(&mut self, claim: Node) -> Result {
+        ensure(self.hypotheses.len as usize + 1 < BINDERS, HypothesisLimit)?;
+        let proof = self.store.add_proof(claim)?;
+        self.hypotheses.push(proof, HypothesisLimit)
     }
 
-    pub(super) fn variable(&mut self) -> Result<Node> {
-        let atom = self.name().map(|name| self.symbols.table[name].atom)?;
-        ensure(atom >= self.floor, UnknownVariable).and(Ok(atom))
-    }
-
-    pub(super) fn binders_match(&self, known: &Declarations, signature: &Signature) -> bool {
-        let is_same = |index| self.store.type_of(self.arguments[index]) == known.binder(signature, index);
-        self.arguments.len == signature.arity && (0..signature.arity).all(is_same)
-    }
-
-    /// Forgets the last statement's variables and nodes.
-    pub(super) fn leave_scope(&mut self) {
-        while let Some((name, hidden)) = self.scope.pop() {
-            self.symbols.table[name].atom = hidden;
+    /// `sort x y ...`, where the names are those of bound arguments.
+    #[inline(never)]
+    fn written_type(&mut self) -> Result<Type> {
+        let sort = self.sort()?;
+        let mut dependencies = Variables::NONE;
+        let mut fuel = Fuel::FULL;
+        loop {
+            marker!(dependencies, changes(dependencies), state(self));
+            fuel.spend()?;
+            if !self.is_at_name() {
+                return Ok(Type::new(Head::regular(sort), dependencies));
+            }
+            let variable = self.variable()?;
+            let its_type = self.store.type_of(variable);
+            ensure(its_type.head().is_bound(), Dependencies)?;
+            ensure(its_type.variables().is_within(Variables::first(self.scope.bound)), Dependencies)?;
+            dependencies |= its_type.variables();
         }
-        (self.store.len, self.stack.len, self.arguments.len, self.bound, self.dummies) = (self.floor, 0, 0, 0, 0);
     }
 }

@@ -1,84 +1,173 @@
-//! Splits one statement at a time into tokens, formulas included.
+//! Says what comes next in the text: a blank, a comment or a token. This is the whole lexical grammar.
 
-use super::*;
+use crate::error::{Error::*, Result};
+use crate::list::Array;
+use crate::mmb::u64_at;
 
-/// A token starts at a byte whose `before` is more than the previous byte's `holds`.
-#[derive(Clone, Copy)]
-pub struct Class {
-    /// `BLANK`, `PLAIN`, `SPLITS` for a right delimiter, or `STOPS` if the byte needs a closer look.
-    pub before: u8,
-    /// Zero for a blank or a left delimiter, and otherwise one.
-    pub holds: u8,
-}
-numbered! { u8 = 0; BLANK PLAIN SPLITS STOPS }
+/// All that decides how text is split. Bit 0 is `IN_MATH`, bit 1 is `WHOLE_WORDS`, and the rest counts sets of delimiters.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Mode(pub u32);
+fits_register!((Mode) as u32);
 
-impl Spec {
-    pub(super) fn start(&mut self, text: &[u8]) -> Result {
-        ensure(text.len() <= i32::MAX as usize, StatementLimit)?;
-        ensure(!matches!(text, [0xEF, 0xBB, 0xBF, ..]), ByteOrderMark)?;
-        ensure(!matches!(text, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, 1..=255, ..] | [1..=255, 0, ..]), Utf16)?;
-        for byte in 0..256 {
-            let in_math = match byte as u8 {
-                b' ' | b'\n' => (BLANK, 0),
-                ..b' ' | b'$' | 0x7F => (STOPS, 0),
-                _ => (PLAIN, 1),
-            };
-            (self.classes[1][byte].before, self.classes[1][byte].holds) = in_math;
-            (self.classes[0][byte].before, self.classes[0][byte].holds) = match byte as u8 {
-                b'-' | b';' | b'$' | 0x80.. => (STOPS, 0),
-                other if other.is_ascii_punctuation() && other != b'_' => (SPLITS, 0),
-                _ => in_math,
-            };
-        }
-        (self.floor, self.parts.len) = (1, 1);
-        self.symbols.bucket_mask = u32::MAX >> ((text.len() as u32 / 128) | 1023).leading_zeros();
-        let mut blanks = (0..token::RESERVED.len()).filter(|&at| token::RESERVED[at] == b' ');
-        blanks.try_for_each(|at| self.symbols.intern(from(token::RESERVED, at + 1)).map(drop))
+impl Mode {
+    const IN_MATH: u32 = 1;
+    const WHOLE_WORDS: u32 = 2;
+    const NEXT_DELIMITERS: u32 = 4;
+
+    pub fn is_in_math(self) -> bool {
+        self.0 & Self::IN_MATH != 0
     }
 
-    /// Reads the tokens up to the next semicolon outside a formula, or else up to `token::END`.
-    #[inline(never)]
-    pub(super) fn scan(&mut self, text: &[u8]) -> Result {
-        let (mut offset, mut count, mut named, mut in_math) = (self.offset as usize, 0, 0, false);
-        for _ in 0..FUEL {
-            // Every byte takes the same few steps, as branches would be mispredicted.
-            let (classes, mut holds) = (&self.classes[usize::from(in_math)], 0);
-            while let Some(class @ Class { before: ..STOPS, .. }) = text.get(offset).map(|&byte| &classes[byte.into()])
-                && let Some(start) = self.starts.items.get_mut(count)
-            {
-                (*start, offset) = (offset as u32, offset + 1);
-                (count, holds) = (count + usize::from(class.before > holds), class.holds);
-            }
-            (self.starts[count as u32], self.at) = (offset as u32, count as u32 + 1);
-            ensure(count < SLOTS - 1, StatementLimit)?;
-            let last = match from(text, offset) {
-                [b'$', ..] => {
-                    (count, offset, in_math) = (count + 1, offset + 1, !in_math);
-                    continue;
-                }
-                [] => Some(token::END),
-                [b';', ..] => Some(token::SEMICOLON),
-                [b'-', b'-', ..] => None,
-                [b'\r', ..] => return Err(CarriageReturn),
-                [b'\t', ..] => return Err(Tab),
-                _ => return Err(IllegalCharacter),
-            };
-            let starts = from(&self.starts.items[..count + 1], named);
-            self.symbols.look_up(text, starts, &mut self.tokens.items[named % SLOTS..])?;
-            if let Some(last) = last {
-                (self.tokens[count as u32], self.offset, self.at) = (last, offset as u32 + 1, 0);
-                return ensure(!in_math, UnclosedMath);
-            }
-            (named, offset) = (count, end_of_comment(text, offset.min(text.len())));
+    /// The mode after this many dollar signs.
+    pub fn after_dollars(self, count: u32) -> Self {
+        Self(self.0 ^ count & Self::IN_MATH)
+    }
+
+    /// Only blanks split what is between dollar signs. This is how notation and delimiters are declared.
+    pub fn with_whole_words(self) -> Self {
+        Self(self.0 | Self::WHOLE_WORDS)
+    }
+
+    fn has_whole_words(self) -> bool {
+        self.0 & Self::WHOLE_WORDS != 0
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Lexeme {
+    Blank,
+    Comment,
+    Dollar,
+    /// One that ends a statement. Inside dollar signs it is like any other byte.
+    Semicolon,
+    OtherToken,
+    EndOfText,
+}
+
+impl Lexeme {
+    pub fn ends_statement(self) -> bool {
+        matches!(self, Self::Semicolon | Self::EndOfText)
+    }
+}
+
+/// A formula is split after a left delimiter, and before a right one.
+#[derive(Clone, Copy)]
+pub enum Side {
+    Left = 1,
+    Right = 2,
+}
+
+#[repr(C)]
+pub struct Lexer {
+    /// The mode at the start of a statement.
+    pub mode: Mode,
+    /// For each byte, the sides on which it is a delimiter.
+    delimiters: Array<u8, 256>,
+}
+
+impl Lexer {
+    /// Gives a mode that has not been used, so that nothing remembered of an earlier one applies.
+    pub fn renew_mode(&mut self) -> Result {
+        self.mode = Mode(self.mode.0.checked_add(Mode::NEXT_DELIMITERS).ok_or(NotationLimit)?);
+        Ok(())
+    }
+
+    pub fn add_delimiter(&mut self, byte: u8, side: Side) -> Result {
+        self.delimiters[byte.into()] |= side as u8;
+        self.renew_mode()
+    }
+
+    fn is_delimiter(&self, byte: u8, side: Side) -> bool {
+        self.delimiters[byte.into()] & side as u8 != 0
+    }
+
+    /// What starts at `offset`, and the offset after it.
+    #[inline(always)]
+    pub fn lexeme(&self, text: &[u8], offset: usize, mode: Mode) -> Result<(Lexeme, usize)> {
+        let Some(&byte) = text.get(offset) else {
+            return Ok((Lexeme::EndOfText, offset));
+        };
+        let next = offset + 1;
+        match byte {
+            b' ' | b'\n' => Ok((Lexeme::Blank, next)),
+            b'$' => Ok((Lexeme::Dollar, next)),
+            b'\r' => Err(CarriageReturn),
+            b'\t' => Err(Tab),
+            _ if byte.is_ascii_control() => Err(IllegalCharacter),
+            _ if mode.is_in_math() => Ok((Lexeme::OtherToken, self.end_of_math_token(text, offset, mode))),
+            _ if is_in_name(byte) => Ok((Lexeme::OtherToken, end_of_name(text, next))),
+            b';' => Ok((Lexeme::Semicolon, next)),
+            b'-' if text.get(next) == Some(&b'-') => Ok((Lexeme::Comment, end_of_comment(text, next))),
+            b'-' | 0x80.. => Err(IllegalCharacter),
+            _ => Ok((Lexeme::OtherToken, next)),
         }
-        Err(StatementLimit)
+    }
+
+    #[inline(always)]
+    fn end_of_math_token(&self, text: &[u8], mut offset: usize, mode: Mode) -> usize {
+        loop {
+            marker!(math_token, changes(offset));
+            let Some(&[last, next]) = text.get(offset..).and_then(<[u8]>::first_chunk) else {
+                return text.len();
+            };
+            offset += 1;
+            let is_delimited = self.is_delimiter(last, Side::Left) || self.is_delimiter(next, Side::Right);
+            if next == b' ' || next == b'$' || next.is_ascii_control() || is_delimited && !mode.has_whole_words() {
+                return offset;
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn is_in_name(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || byte == b'_'
+}
+
+#[inline(always)]
+pub fn end_of_blanks(text: &[u8], mut offset: usize) -> usize {
+    loop {
+        marker!(blanks, changes(offset));
+        match text.get(offset) {
+            Some(b' ' | b'\n') => offset += 1,
+            _ => return offset,
+        }
+    }
+}
+
+#[inline(always)]
+pub fn end_of_name(text: &[u8], mut offset: usize) -> usize {
+    loop {
+        marker!(name, changes(offset));
+        match text.get(offset) {
+            Some(&byte) if is_in_name(byte) => offset += 1,
+            _ => return offset,
+        }
     }
 }
 
 /// A carriage return ends a comment too, and so is refused: an editor may show what follows it as a new line.
+#[inline(never)]
 fn end_of_comment(text: &[u8], mut offset: usize) -> usize {
-    let has_control = |word: u64| word.wrapping_sub(0x0E0E_0E0E_0E0E_0E0E) & !word & HIGH_BITS != 0;
-    let (words, _) = from(text, offset).as_chunks();
-    offset += 8 * words.iter().take_while(|&&word| !has_control(u64::from_le_bytes(word))).count();
-    offset + from(text, offset).iter().take_while(|byte| !matches!(byte, b'\n' | b'\r')).count()
+    loop {
+        marker!(comment_by_eights, changes(offset));
+        match u64_at(text, offset) {
+            Ok(bytes) if bytes_below(b'\r' + 1, bytes) == 0 => offset += 8,
+            _ => break,
+        }
+    }
+    loop {
+        marker!(comment_by_bytes, changes(offset));
+        match text.get(offset) {
+            None | Some(b'\n' | b'\r') => return offset,
+            Some(_) => offset += 1,
+        }
+    }
+}
+
+/// Zero if none of the eight bytes is below `limit`. Otherwise the lowest bit set is the top bit of the first that is.
+#[inline(always)]
+pub fn bytes_below(limit: u8, bytes: u64) -> u64 {
+    const ONES: u64 = u64::from_le_bytes([1; 8]);
+    bytes.wrapping_sub(ONES * u64::from(limit)) & !bytes & ONES << 7
 }

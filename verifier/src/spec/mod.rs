@@ -1,51 +1,66 @@
 //! Reads the `.mm0` spec, one statement for each public statement of the proof file, and compares the two.
 //!
-//! A statement is parsed in full before it is compared, so that a fault of the spec is reported as such.
+//! A statement is split into tokens, then parsed in full, and only then compared. So a fault of the spec is reported as such.
+//!
+//! | Modules | Job |
+//! | --- | --- |
+//! | `symbols`, `lexer`, `words`, `tokens` | From text to numbered tokens |
+//! | `statement`, `binders`, `scope`, `formula` | From tokens to trees |
+//! | `grammar`, `notation`, `coercion` | What the statements about notation declare |
+//! | `compare` | The trees against the proof file's pattern |
 
+mod assertion_names;
 mod binders;
 mod coercion;
+mod compare;
 mod formula;
+mod grammar;
 mod lexer;
 mod notation;
+mod scope;
 mod statement;
 mod symbols;
+mod tokens;
+mod words;
 
-use {crate::*, notation::*, symbols::*};
+use crate::declarations::Declarations;
+use crate::error::{Error, Error::*, Result, Verdict, ensure};
+use crate::limits::{BINDERS, SLOTS};
+use crate::list::List;
+use crate::mmb::Statement;
+use crate::stack::Stack;
+use crate::store::{Node, Store};
+use assertion_names::AssertionNames;
+use coercion::Coercions;
+use formula::Frame;
+use grammar::Grammar;
+use scope::Scope;
+use symbols::{Symbols, Token};
+use tokens::Tokens;
+
+/// The spec's first node is never used, so that zero can stand for none.
+const NO_NODE: Node = Node::FIRST;
 
 /// The state of the spec's parser.
 #[repr(C)]
 pub struct Spec {
-    /// The offset of the next statement in the text, and the index of the next token in this one.
-    offset: u32,
-    at: u32,
-    /// The nodes below this are terms without arguments, which outlive their statement. Node zero stands for none.
+    /// The nodes below this are terms without arguments, which outlive their statement.
     floor: Node,
-    /// Bound arguments take their bits from the lowest up, and dummies from the highest down.
-    bound: u32,
-    dummies: u32,
-    /// The statement's tokens, and their offsets.
-    tokens: List<u32, SLOTS>,
-    starts: List<u32, SLOTS>,
-    /// How each byte splits tokens: outside dollar signs, and inside.
-    classes: [List<lexer::Class, 256>; 2],
+    tokens: Tokens,
+    scope: Scope,
+    /// For each hypothesis of the statement, a node that stands for its proof.
+    hypotheses: List<Node, BINDERS>,
     symbols: Symbols,
+    assertion_names: AssertionNames,
+    /// Unlike those of a proof, its nodes may be equal without being the same.
     store: Store,
-    /// The statement's arguments. Its hypotheses are at the bottom of the stack.
-    arguments: List<Node, BINDERS>,
-    stack: pattern::Stack,
-    /// The symbols that name variables, each with the atom that it hides.
-    scope: List<(u32, Node), { 2 * BINDERS }>,
-    parts: List<Part, SYNTAX>,
-    frames: List<formula::Frame, SLOTS>,
-    associativity: List<u8, { 2 * MAX_LEVEL as usize }>,
-    /// For each sort that is not provable, one more than the provable sort that coercions lead to.
-    provable: List<u32, SORTS>,
-    /// The tree of coercions that each sort is in, XOR the sort's own number so that all start apart.
-    tree: List<u32, SORTS>,
-    /// At `128 * from + to`, the first coercion on that path.
-    first_step: List<Head, { SORTS * SORTS }>,
+    /// The operands of the formula that is being read, and later the slots of the pattern.
+    stack: Stack,
+    frames: List<Frame, SLOTS>,
+    grammar: Grammar,
+    coercions: Coercions,
     /// Pairs of nodes that have yet to be compared.
-    unequal: List<[Node; 2], SLOTS>,
+    uncompared: List<[Node; 2], SLOTS>,
 }
 
 impl Spec {
@@ -53,37 +68,37 @@ impl Spec {
     /// It is called for each statement in order, with the same text.
     #[inline(never)]
     pub fn expect(&mut self, text: &[u8], known: &Declarations, statement: &Option<Statement>) -> Verdict {
-        let is_local = statement.is_some_and(|statement| statement.local);
-        let result = if is_local { Ok(()) } else { self.next_statement(text, known, statement) };
-        // An error is about the last token taken.
-        result.map_err(|error| Failure { error, in_spec: true, offset: self.starts[self.at.max(1) - 1] as usize })
+        if statement.as_ref().is_some_and(|statement| statement.is_local) {
+            return Ok(());
+        }
+        if self.floor == NO_NODE {
+            self.start(text).map_err(|error| error.in_spec(0))?;
+        }
+        self.next_statement(text, known, statement).map_err(|error| error.in_spec(self.tokens.blamed(text)))
     }
 
-    fn peek(&self) -> u32 {
-        self.tokens[self.at]
-    }
-
-    fn take(&mut self) -> u32 {
-        self.at += 1;
-        self.tokens[self.at - 1]
-    }
-
-    fn eat(&mut self, token: u32) -> bool {
-        self.peek() == token && self.take() == token
-    }
-
-    #[inline(never)]
-    fn require(&mut self, token: u32, otherwise: Error) -> Result {
-        ensure(self.take() == token, otherwise)
+    fn start(&mut self, text: &[u8]) -> Result {
+        ensure(text.len() <= i32::MAX as usize, StatementLimit)?;
+        ensure(!matches!(text, [0xEF, 0xBB, 0xBF, ..]), ByteOrderMark)?;
+        ensure(!matches!(text, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, 1..=255, ..] | [1..=255, 0, ..]), Utf16)?;
+        self.floor = NO_NODE.next(0);
+        self.grammar.start();
+        self.symbols.start(text.len());
+        self.assertion_names.start(text.len());
+        self.tokens.start(&mut self.symbols, &self.assertion_names)
     }
 
     fn is_at_name(&self) -> bool {
-        self.symbols.table[self.peek()].is_name != 0
+        self.symbols[self.tokens.peek()].is_name()
     }
 
-    #[inline(never)]
-    fn name(&mut self) -> Result<u32> {
-        let (is_name, name) = (self.is_at_name(), self.take());
-        ensure(is_name, ExpectedName).map(|()| name)
+    fn name(&mut self) -> Result<Token> {
+        let name = self.tokens.take();
+        ensure(self.symbols[name].is_name(), ExpectedName)?;
+        Ok(name)
+    }
+
+    fn require(&mut self, token: Token, otherwise: Error) -> Result {
+        ensure(self.tokens.take() == token, otherwise)
     }
 }

@@ -1,99 +1,244 @@
-//! Gives each distinct token a number, its symbol, and records what it means.
+//! Gives each distinct token a number, and records what it means.
 //!
-//! A symbol is up to eight bytes that follow another symbol, so that no text is ever compared.
+//! A token is stored as up to eight bytes that follow another token, so that no text is ever compared.
 
-use crate::*;
+use super::grammar::{Level, Notation};
+use crate::error::{Error::*, Result, ensure};
+use crate::limits::SYNTAX;
+use crate::list::Array;
+use crate::store::Node;
+use crate::types::{Head, Sort};
+use core::ops::{Index, IndexMut};
 
-pub mod token {
-    #![allow(dead_code, reason = "some are used as a range, or as the first piece of a longer one")]
-    pub const RESERVED: &[u8] = b" ( ) $ { } : ; > = . _ pure strict provable free sort term def axiom theorem \
-        prefix infixl infixr notation coercion prec max import input output delimiter";
-    numbered! { u32 = 0; END OPEN CLOSE DOLLAR OPEN_BRACE CLOSE_BRACE COLON SEMICOLON ARROW EQUALS DOT BLANK }
-    numbered! { u32 = 12; PURE STRICT PROVABLE FREE SORT TERM DEF AXIOM THEOREM PREFIX INFIXL INFIXR NOTATION }
-    numbered! { u32 = 25; COERCION PREC MAX IMPORT INPUT OUTPUT DELIMITE DELIMITER }
+/// Two tokens have the same number just if they have the same bytes.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Token(pub u32);
+fits_register!((Token) as u32);
+
+impl Token {
+    /// These three have no bytes. Inside dollar signs a semicolon is another token.
+    pub const END: Self = Self(0);
+    pub const SEMICOLON: Self = Self(1);
+    pub const DOLLAR: Self = Self(2);
+
+    /// These are read before anything else, which gives them the next numbers.
+    pub const RESERVED: &[u8] = b"( ) { } : > = . _ pure strict provable free sort term def axiom theorem \
+        coercion prefix infixl infixr notation prec max import input output delimiter";
+    pub const OPEN: Self = Self(3);
+    pub const CLOSE: Self = Self(4);
+    pub const OPEN_BRACE: Self = Self(5);
+    pub const CLOSE_BRACE: Self = Self(6);
+    pub const COLON: Self = Self(7);
+    pub const ARROW: Self = Self(8);
+    pub const EQUALS: Self = Self(9);
+    pub const DOT: Self = Self(10);
+    pub const UNDERSCORE: Self = Self(11);
+    /// The four modifiers are in the order of their bits.
+    pub const PURE: Self = Self(12);
+    pub const STRICT: Self = Self(13);
+    pub const PROVABLE: Self = Self(14);
+    pub const FREE: Self = Self(15);
+    pub const SORT: Self = Self(16);
+    pub const TERM: Self = Self(17);
+    pub const DEF: Self = Self(18);
+    pub const AXIOM: Self = Self(19);
+    pub const THEOREM: Self = Self(20);
+    pub const COERCION: Self = Self(21);
+    pub const PREFIX: Self = Self(22);
+    pub const INFIXL: Self = Self(23);
+    pub const INFIXR: Self = Self(24);
+    pub const NOTATION: Self = Self(25);
+    pub const PREC: Self = Self(26);
+    pub const MAX: Self = Self(27);
+    pub const IMPORT: Self = Self(28);
+    pub const INPUT: Self = Self(29);
+    pub const OUTPUT: Self = Self(30);
+    /// The first eight bytes of this take a number too.
+    pub const DELIMITER: Self = Self(32);
+
+    pub fn declares_assertion(self) -> bool {
+        matches!(self, Self::AXIOM | Self::THEOREM)
+    }
+
+    /// Whether it is a keyword for delimiters or notation, other than `coercion`.
+    pub fn declares_notation(self) -> bool {
+        matches!(self, Self::PREFIX | Self::INFIXL | Self::INFIXR | Self::NOTATION | Self::DELIMITER)
+    }
 }
 
-/// In each field, zero means none.
-#[derive(Clone, Copy)]
+/// What a token is outside dollar signs.
+#[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u8)]
+enum Class {
+    Other,
+    Name,
+    /// Digits, without a leading zero.
+    Number,
+}
+
+/// The last piece of a token, with its last byte lowest, and the token that is all its earlier pieces.
+struct Spelling {
+    piece: u64,
+    follows: Token,
+    next_in_bucket: Token,
+}
+
+/// What a token means. In each field, zero means none.
+#[repr(C, align(32))]
 pub struct Symbol {
-    bytes: u64,
-    follows: u32,
-    next_in_bucket: u32,
     /// The variable of this name or, failing that, the term without arguments.
     pub atom: Node,
     /// The notations that it starts as a term's name and as a prefix, and the one that it continues as an infix.
-    pub application: u32,
-    pub prefix: u32,
-    pub infix: u32,
-    /// One more than its precedence after an operand.
-    pub level: u32,
-    /// The term of this name, and one more than the sort.
+    pub application: Notation,
+    pub prefix: Notation,
+    pub infix: Notation,
+    /// The level above the precedence that it has after an operand.
+    pub above_level: Level,
+
+    /// The term of this name.
     pub term: Head,
-    pub sort: u8,
-    pub is_theorem: u8,
-    pub is_name: u8,
+    sort_plus_one: u8,
+    class: Class,
 }
 
+impl Symbol {
+    pub fn is_name(&self) -> bool {
+        self.class == Class::Name
+    }
+
+    pub fn is_number(&self) -> bool {
+        self.class == Class::Number
+    }
+
+    /// The sort of this name.
+    pub fn sort(&self) -> Option<Sort> {
+        u32::from(self.sort_plus_one).checked_sub(1).map(Sort)
+    }
+
+    pub fn name_sort(&mut self, sort: Sort) {
+        self.sort_plus_one = sort.0 as u8 + 1;
+    }
+}
+
+/// A hash table with a chain for each bucket.
+#[repr(C)]
 pub struct Symbols {
-    /// It is set from the length of the text, so that the table never grows and a short text touches few pages.
-    pub bucket_mask: u32,
-    pub table: List<Symbol, SYNTAX>,
-    buckets: List<u32, SYNTAX>,
-    /// Short tokens seen lately, each with the blanks after it, and their symbols.
-    recent: List<(u64, u32), 2048>,
+    newest: Token,
+    bucket_mask: u32,
+    buckets: Array<Token, SYNTAX>,
+    spellings: Array<Spelling, SYNTAX>,
+    table: Array<Symbol, SYNTAX>,
 }
 
-pub const HIGH_BITS: u64 = 0x8080_8080_8080_8080;
+/// The time stays linear even if names are chosen to collide.
+pub const LONGEST_CHAIN: u32 = 1025;
 
-fn hash(bytes: u64) -> u32 {
+/// The number of buckets is guessed from the length of the text. So it never grows, and a short text touches few pages.
+pub fn bucket_mask(guess: usize) -> u32 {
+    u32::MAX >> (guess as u32 | 1023).leading_zeros()
+}
+
+/// For a token outside dollar signs, where one that starts like a name is made of a name's bytes.
+#[inline(always)]
+pub fn is_name(text: &[u8]) -> bool {
+    matches!(text, [b'A'..=b'Z' | b'a'..=b'z', ..] | [b'_', _, ..])
+}
+
+#[inline(always)]
+fn is_number(text: &[u8]) -> bool {
+    for index in 0..text.len() {
+        marker!(digits, reads(index));
+        if !text[index].is_ascii_digit() {
+            return false;
+        }
+    }
+    !matches!(text, [b'0', _, ..])
+}
+
+pub fn hash(bytes: u64) -> u32 {
     (bytes.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
 impl Symbols {
-    /// Finds the symbols of the tokens that start at these offsets. Each ends at a blank or at the next offset.
-    #[inline(never)]
-    pub fn look_up(&mut self, text: &[u8], starts: &[u32], symbols: &mut [u32]) -> Result {
-        const FIRST_BYTES: [u64; 9] = [0, !0 >> 56, !0 >> 48, !0 >> 40, !0 >> 32, !0 >> 24, !0 >> 16, !0 >> 8, !0];
-        for (&[start, end], symbol) in starts.array_windows().zip(symbols) {
-            let (length, start, mut key) = (end.wrapping_sub(start), start as usize, 0);
-            if let Some(&word) = text.get(start..start + 8).and_then(<[u8]>::first_chunk) {
-                key = u64::from_le_bytes(word) & FIRST_BYTES[length.min(8) as usize];
-                if self.recent[hash(key) >> 21].0 == key {
-                    *symbol = self.recent[hash(key) >> 21].1;
-                    continue;
-                }
-            }
-            core::hint::cold_path();
-            *symbol = self.intern(from(&text[..text.len().min(end as usize)], start))?;
-            // A key whose last byte is a blank or zero holds the whole token.
-            if key >> 56 <= u64::from(b' ') {
-                self.recent[hash(key) >> 21] = (key, *symbol);
-            }
-        }
-        Ok(())
+    pub fn start(&mut self, text_length: usize) {
+        self.newest = Token::DOLLAR;
+        self.bucket_mask = bucket_mask(text_length / 512);
     }
 
-    /// Finds or adds the token at the start of `text`.
-    pub fn intern(&mut self, text: &[u8]) -> Result<u32> {
-        let (mut symbol, text) = (0, text.split(|&byte| byte <= b' ').next().unwrap_or(&[]));
-        for piece in text.chunks(8) {
-            let (bytes, follows) = (piece.iter().fold(0, |bytes, &byte| bytes << 8 | u64::from(byte)), symbol);
-            let bucket = &mut self.buckets[hash(bytes ^ bytes >> 29 ^ u64::from(follows) << 8) & self.bucket_mask];
-            let mut steps = 0;
-            symbol = *bucket;
-            while symbol != 0 && (self.table[symbol].bytes, self.table[symbol].follows) != (bytes, follows) {
-                // The time stays linear even if names are chosen to collide.
-                ensure(steps < 1024, NameLimit)?;
-                (symbol, steps) = (self.table[symbol].next_in_bucket, steps + 1);
+    /// The bytes of a token, with the last one lowest, if there are at most eight.
+    pub fn short_text(&self, token: Token) -> Option<u64> {
+        let spelling = &self.spellings[token.0];
+        if spelling.follows == Token::END { Some(spelling.piece) } else { None }
+    }
+
+    /// Finds or adds a token. None of its bytes is zero, so different pieces are different numbers.
+    #[inline(never)]
+    pub fn intern(&mut self, text: &[u8]) -> Result<Token> {
+        let mut token = Token::END;
+        let mut offset = 0;
+        while offset < text.len() {
+            let end = text.len().min(offset + 8);
+            let mut piece: u64 = 0;
+            for index in offset..end {
+                marker!(piece_bytes, changes(piece), reads(index));
+                piece = piece << 8 | u64::from(text[index]);
             }
-            if symbol == 0 {
-                (symbol, self.table.len) = (self.table.len + 1, self.table.len + 1);
-                ensure((symbol as usize) < SYNTAX, NameLimit)?;
-                let new = &mut self.table[symbol];
-                (new.bytes, new.follows, new.next_in_bucket, *bucket) = (bytes, follows, *bucket, symbol);
-            }
+            token = self.extend(token, piece)?;
+            offset = end;
+            marker!(pieces, changes(token, offset), state(self));
         }
-        self.table[symbol].is_name = matches!(text, [b'A'..=b'Z' | b'a'..=b'z', ..] | [b'_', _, ..]).into();
-        Ok(symbol)
+        self[token].class = if is_name(text) {
+            Class::Name
+        } else if is_number(text) {
+            Class::Number
+        } else {
+            Class::Other
+        };
+        Ok(token)
+    }
+
+    /// Finds or adds the token that is `follows` and then `piece`.
+    #[inline(always)]
+    fn extend(&mut self, follows: Token, piece: u64) -> Result<Token> {
+        let bucket = hash(piece ^ piece >> 29 ^ u64::from(follows.0) << 8) & self.bucket_mask;
+        let mut token = self.buckets[bucket];
+        for _ in 0..LONGEST_CHAIN {
+            marker!(search_bucket, changes(token));
+            if token == Token::END {
+                return self.add(follows, piece, bucket);
+            }
+            let spelling = &self.spellings[token.0];
+            if spelling.piece == piece && spelling.follows == follows {
+                return Ok(token);
+            }
+            token = spelling.next_in_bucket;
+        }
+        Err(NameLimit)
+    }
+
+    #[inline(always)]
+    fn add(&mut self, follows: Token, piece: u64, bucket: u32) -> Result<Token> {
+        let token = Token(self.newest.0 + 1);
+        ensure((token.0 as usize) < SYNTAX, NameLimit)?;
+        self.spellings[token.0] = Spelling { piece, follows, next_in_bucket: self.buckets[bucket] };
+        self.buckets[bucket] = token;
+        self.newest = token;
+        Ok(token)
+    }
+}
+
+impl Index<Token> for Symbols {
+    type Output = Symbol;
+
+    #[inline(always)]
+    fn index(&self, token: Token) -> &Symbol {
+        &self.table[token.0]
+    }
+}
+
+impl IndexMut<Token> for Symbols {
+    #[inline(always)]
+    fn index_mut(&mut self, token: Token) -> &mut Symbol {
+        &mut self.table[token.0]
     }
 }

@@ -79,7 +79,7 @@ fn sources(decoded: &Instruction) -> [&'static str; 3] {
         _ => "IMM",
     };
     match decoded.mnemonic() {
-        Nop => ["NO"; 3],
+        Nop | Prefetcht0 => ["NO"; 3],
         Imul if decoded.op_count() == 2 => ["REG", "REG", "RM"],
         _ if decoded.op0_kind() != OpKind::MemoryESRDI => [0, 1, 2].map(source),
         _ if decoded.op1_kind() == OpKind::Register => ["ACC", "NO", "NO"],

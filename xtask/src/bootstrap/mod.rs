@@ -20,10 +20,8 @@ use crate::prove_program::functions;
 use crate::{build, control_flow, prove, termination};
 
 /// The functions whose contracts are in proofs/verifier, by the names in their records, and what each says.
-const CONTRACTS: [(&str, &str); 2] = [
-    ("reader", "on descriptor 0 it returns all of standard input, or exits with a code that is not 0"),
-    ("decoder", "it gives the opcode, data and size that the .mmb format defines, or fails if too few bytes are left"),
-];
+const CONTRACTS: [(&str, &str); 1] =
+    [("reader", "on descriptor 0 it returns all of standard input, or exits with a code that is not 0")];
 
 #[derive(clap::Args)]
 pub struct Args {

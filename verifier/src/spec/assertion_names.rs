@@ -1,0 +1,100 @@
+//! The names of the axioms and theorems so far, which only have to differ.
+//!
+//! A large spec has far more of these than of all other tokens, and never uses them again. Among the symbols they would
+//! push those that are used out of the cache.
+
+use super::symbols::{LONGEST_CHAIN, bucket_mask, hash};
+use crate::error::{Error::*, Result, ensure};
+use crate::limits::THEOREMS;
+use crate::list::{Array, List};
+use crate::marker::prefetch;
+
+/// Where a name is in the spec, and the hash of its bytes.
+#[derive(Clone, Copy)]
+pub struct Name {
+    start: u32,
+    end: u32,
+    hash: u32,
+}
+
+impl Name {
+    pub const NONE: Self = Self { start: 0, end: 0, hash: 0 };
+
+    #[inline(always)]
+    pub fn new(text: &[u8], start: usize, end: usize) -> Self {
+        let mut name = Self { start: start as u32, end: end as u32, hash: 0 };
+        let mut mixed: u64 = 0;
+        for (index, &byte) in name.bytes(text).iter().enumerate() {
+            marker!(hash_name, changes(mixed), reads(index));
+            mixed = mixed.wrapping_mul(131).wrapping_add(byte.into());
+        }
+        name.hash = hash(mixed);
+        name
+    }
+
+    #[inline(always)]
+    pub fn bytes(self, text: &[u8]) -> &[u8] {
+        let end = text.len().min(self.end as usize);
+        &text[end.min(self.start as usize)..end]
+    }
+
+    fn is_same_as(self, other: Self, text: &[u8]) -> bool {
+        let own = self.bytes(text);
+        let others = other.bytes(text);
+        if own.len() != others.len() {
+            return false;
+        }
+        for index in 0..own.len() {
+            marker!(compare_names, reads(index));
+            if own[index] != others[index] {
+                return false;
+            }
+        }
+        true
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Entry {
+    name: Name,
+    /// One more than the index of the next entry in its bucket, or else zero.
+    next: u32,
+}
+
+/// A hash table with a chain for each bucket.
+#[repr(C)]
+pub struct AssertionNames {
+    bucket_mask: u32,
+    /// One more than the index of the first entry, or else zero.
+    buckets: Array<u32, THEOREMS>,
+    entries: List<Entry, THEOREMS>,
+}
+
+impl AssertionNames {
+    pub fn start(&mut self, text_length: usize) {
+        self.bucket_mask = bucket_mask(text_length / 128);
+    }
+
+    /// The bucket is seldom in the cache. This has it loaded while the rest of the statement is lexed.
+    pub fn prefetch(&self, name: Name) {
+        prefetch(&self.buckets[name.hash & self.bucket_mask]);
+    }
+
+    #[inline(never)]
+    pub fn add(&mut self, name: Name, text: &[u8]) -> Result {
+        let bucket = name.hash & self.bucket_mask;
+        let mut next = self.buckets[bucket];
+        for _ in 0..LONGEST_CHAIN {
+            marker!(search_names, changes(next));
+            if next == 0 {
+                self.entries.push(Entry { name, next: self.buckets[bucket] }, NameLimit)?;
+                self.buckets[bucket] = self.entries.len;
+                return Ok(());
+            }
+            let entry = self.entries[next - 1];
+            ensure(entry.name.hash != name.hash || !entry.name.is_same_as(name, text), DuplicateName)?;
+            next = entry.next;
+        }
+        Err(NameLimit)
+    }
+}
