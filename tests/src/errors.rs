@@ -135,6 +135,7 @@ const SPECS: &[(Error, &str)] = &[
     (ExpectedMath, "axiom a: wff;"),
     (ExpectedPrecedence, "prefix same: $!$ prec 01;"),
     (ExpectedPrecedence, "prefix same: $!$ prec 1x;"),
+    (ExpectedPrecedence, "prefix same: $!$ prec 123456789x;"),
     (ExpectedPrecedence, "prefix same: $!$ 1;"),
     (UnclosedMath, "axiom a (p: wff): $ p;"),
     (DuplicateName, "sort wff;"),

@@ -19,10 +19,11 @@
 //! | `types`, `store`, `stack` | Sorts and binders, the nodes of expressions, and the stack that holds them |
 //! | `mmb`, `declarations`, `pattern` | Step 1 |
 //! | `spec` | Step 2 |
-//! | `prover` | Step 3 |
+//! | `prover` | Step 3. Its module `quick` only does sooner what `commands` does. |
 
 #![no_std]
 #![deny(unsafe_code)]
+#![allow(clippy::needless_range_loop, reason = "a marker can name an index, but not the state of an iterator")]
 #![cfg_attr(not(all(target_arch = "x86_64", target_os = "linux")), allow(unused, reason = "markers are left out"))]
 
 #[macro_use]

@@ -102,6 +102,7 @@ impl IndexMut<usize> for Stack {
     }
 }
 
+/// The stack as a pattern sees it. It is indexed by `Slot`.
 pub type Slots = [Node; VIEW + SLACK];
 
 /// Fills the slots from `first` on, and returns the next.

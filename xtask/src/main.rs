@@ -12,6 +12,8 @@ mod control_flow;
 mod cpu_check;
 mod elf_checks;
 mod initramfs;
+#[cfg(test)]
+mod markers;
 mod mmb;
 mod model;
 mod pair;

@@ -3,6 +3,8 @@
 use crate::process::{VERIFIER, outcome, run, shell};
 use mm0_tests::library::*;
 use std::io::Write;
+use std::os::fd::OwnedFd;
+use std::os::unix::net::UnixStream;
 use std::process::{Command, Stdio};
 
 const EXAMPLE: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/logic");
@@ -47,6 +49,25 @@ fn the_spec_may_come_in_pieces() {
         }
         drop(child.stdin.take());
         assert_eq!(outcome(child.wait_with_output().unwrap()).0, status);
+    }
+}
+
+#[test]
+fn standard_input_that_does_not_block_is_named() {
+    let (input, _still_open) = UnixStream::pair().unwrap();
+    input.set_nonblocking(true).unwrap();
+    let output = Command::new(&*VERIFIER).arg(format!("{EXAMPLE}.mmb")).stdin(OwnedFd::from(input)).output().unwrap();
+    let message = "verifier: standard input is non-blocking or timed out; give a file or a pipe that blocks";
+    assert_eq!(outcome(output), (2, message.into()));
+}
+
+#[test]
+fn standard_error_with_no_reader_gives_no_false_verdict() {
+    for (spec, is_valid) in [(format!("{EXAMPLE}.mm0"), true), ("/dev/null".into(), false)] {
+        let (_, unread) = std::io::pipe().unwrap();
+        let mut command = Command::new(&*VERIFIER);
+        command.arg(format!("{EXAMPLE}.mmb")).stdin(std::fs::File::open(spec).unwrap()).stderr(unread);
+        assert_eq!(command.status().unwrap().success(), is_valid);
     }
 }
 

@@ -100,10 +100,10 @@ fn a_small_arena_fits_a_small_address_space() {
     assert_eq!((status, &*line), (4, "verifier: limit: cannot reserve address space for the arena"));
 }
 
-/// Applies an axiom whose pattern has more slots than 16 bits can number: `same (... (same p))`, 22,000 deep.
+/// Applies an axiom whose pattern has more slots than 16 bits could number: `same (... (same p))`, 22,000 deep.
 /// The conclusion given is `depth` times `same` around `core`.
 fn apply_large(depth: usize, core: &[Proof]) -> Result<(), Error> {
-    // A slot's number cut to 16 bits finds a stale word. These types make that word point to one that looks like the
+    // A slot's number cut to 16 bits would find a stale word. These types make that word point to one that looks like the
     // pattern's head, and then to the argument.
     let lookalike = 1 << 31 | u64::from(SAME) << 10 | 1 << 9;
     let bound = (0..32).map(|index| Binder::bound(1, index));

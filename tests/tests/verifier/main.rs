@@ -5,3 +5,4 @@ mod errors;
 mod language;
 mod limits;
 mod process;
+mod shortcuts;

@@ -1,4 +1,4 @@
-//! Matches a pattern: for a theorem that is applied, a def that is unfolded, a finished proof, and the spec's statement.
+//! Matches a pattern: for an applied theorem, an unfolded def, a finished proof, and the spec's statement.
 
 use super::{Extent, Link, Shape, Signature};
 use crate::declarations::Declarations;
@@ -29,6 +29,7 @@ impl Declarations {
                 if shape.head().is_some() {
                     return false;
                 }
+                // It is a shape for more children, which replace the first ones.
                 pin!(node);
                 set_narrow_run(slots, unused, store.narrow_children(node, shape.first_child()));
             }
@@ -51,7 +52,7 @@ impl Declarations {
         true
     }
 
-    /// After a def's pattern has matched: whether the variables found for its dummies avoid its arguments and each other.
+    /// After a def's pattern has matched: whether what was found for its dummies avoids its arguments and each other.
     #[inline(never)]
     pub(crate) fn dummies_are_fresh(&self, def: Signature, store: &Store, slots: &Slots) -> bool {
         let mut seen = Variables::NONE;

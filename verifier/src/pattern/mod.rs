@@ -16,16 +16,17 @@
 
 mod compile;
 mod matching;
+mod signature;
 
 pub use compile::Compiler;
+pub use signature::{Extent, Signature};
 
-use crate::declarations::Declarations;
-use crate::error::{Error::LibraryLimit, Result};
-use crate::limits::CODE;
 use crate::stack::Slot;
 use crate::types::{Head, Type};
 
 /// An item of `Declarations::code`: a binder, or else the two halves of an extent, a shape or a link.
+///
+/// It is kept as bytes so that each is read in the width in which it is used.
 #[derive(Clone, Copy)]
 pub struct Word([[u8; 4]; 2]);
 
@@ -50,74 +51,6 @@ impl Word {
         let mut bytes = [0; 8];
         bytes.copy_from_slice(self.0.as_flattened());
         Type(u64::from_le_bytes(bytes))
-    }
-}
-
-/// Leads to a declaration in `Declarations::code`, which has its binders, its `Extent`, its shapes and its links.
-///
-/// It is small because applying a theorem waits for it, and a large library has too many for the cache.
-#[derive(Clone, Copy)]
-#[repr(C)]
-pub struct Signature {
-    /// The index of the extent, with `NEEDS_CHECK` if so.
-    place: u32,
-    arity: u16,
-    hypotheses: u16,
-}
-
-impl Signature {
-    const NEEDS_CHECK: u32 = 1 << 31;
-
-    pub fn new(extent: u32, arity: u32, hypotheses: u32, needs_check: bool) -> Self {
-        let place = if needs_check { extent | Self::NEEDS_CHECK } else { extent };
-        Self { place, arity: arity as u16, hypotheses: hypotheses as u16 }
-    }
-
-    pub fn extent(self) -> u32 {
-        self.place % CODE as u32
-    }
-
-    pub fn arity(self) -> u32 {
-        self.arity.into()
-    }
-
-    pub fn hypotheses(self) -> u32 {
-        self.hypotheses.into()
-    }
-
-    /// Whether arguments have to be checked against the binders. If not, matching the pattern does as much.
-    pub fn needs_check(self) -> bool {
-        self.place & Self::NEEDS_CHECK != 0
-    }
-}
-
-/// Where a pattern is in `Declarations::code`.
-#[derive(Clone, Copy)]
-pub struct Extent {
-    shapes: u32,
-    pub links: u32,
-    pub end: u32,
-}
-
-impl Extent {
-    /// A term constructor's is.
-    pub fn is_empty(self) -> bool {
-        self.shapes == self.end
-    }
-}
-
-impl Declarations {
-    #[inline(always)]
-    pub(crate) fn extent(&self, signature: Signature) -> Extent {
-        let (links, end) = self.code[signature.extent()].halves();
-        Extent { shapes: signature.extent() + 1, links, end }
-    }
-
-    /// Appends the extent of an empty pattern, and returns its index.
-    pub(crate) fn add_extent(&mut self) -> Result<u32> {
-        let index = self.code.len;
-        self.code.push(Word::new(index + 1, index + 1), LibraryLimit)?;
-        Ok(index)
     }
 }
 

@@ -13,6 +13,7 @@ use crate::mmb::{Command, ONE_BYTE, bytes_at, op};
 use crate::store::NARROW;
 use crate::types::Head;
 
+/// The values of `Prover::quick_ref`.
 pub const QUICK_REF: u32 = ONE_BYTE | op::REF;
 pub const NO_QUICK_REF: u32 = u32::MAX;
 
@@ -39,6 +40,7 @@ impl Prover {
         self.depth = depth;
     }
 
+    /// `last` is the highest offset at which a command can be. Giving up changes nothing that is in use.
     #[inline(always)]
     fn quick_command(&mut self, known: &Declarations, file: &[u8], last: usize, at: Progress) -> Option<Progress> {
         usually(at.offset <= last)?;
@@ -49,7 +51,7 @@ impl Prover {
             return self.quick_reference(Command { op: op::REF, data: bytes[1].into(), size: 2 }, at);
         }
         if first | 1 == ONE_BYTE | op::TERM_SAVE {
-            return self.quick_term(known, Command { op: first, data: bytes[1].into(), size: 2 }, at);
+            return self.quick_term(known, Command { op: op::TERM + first % 2, data: bytes[1].into(), size: 2 }, at);
         }
         let command = Command::decode(bytes);
         if command.op | 1 == op::THM_SAVE {
@@ -91,6 +93,7 @@ impl Prover {
         let theorem = known.theorems[command.data];
         let origin = at.depth.wrapping_sub(theorem.arity() as usize + 1);
         let base = origin.wrapping_sub(theorem.hypotheses() as usize);
+        // If the stack has too few entries, that has wrapped.
         usually(base < at.depth)?;
         if theorem.needs_check() {
             core::hint::cold_path();

@@ -24,9 +24,10 @@ impl Name {
     pub fn new(text: &[u8], start: usize, end: usize) -> Self {
         let mut name = Self { start: start as u32, end: end as u32, hash: 0 };
         let mut mixed: u64 = 0;
-        for (index, &byte) in name.bytes(text).iter().enumerate() {
+        let bytes = name.bytes(text);
+        for index in 0..bytes.len() {
             marker!(hash_name, changes(mixed), reads(index));
-            mixed = mixed.wrapping_mul(131).wrapping_add(byte.into());
+            mixed = mixed.wrapping_mul(131).wrapping_add(bytes[index].into());
         }
         name.hash = hash(mixed);
         name
@@ -72,7 +73,7 @@ pub struct AssertionNames {
 
 impl AssertionNames {
     pub fn start(&mut self, text_length: usize) {
-        self.bucket_mask = bucket_mask(text_length / 128);
+        self.bucket_mask = bucket_mask(text_length);
     }
 
     /// The bucket is seldom in the cache. This has it loaded while the rest of the statement is lexed.

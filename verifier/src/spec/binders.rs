@@ -1,7 +1,7 @@
 //! Parses what follows the name in a statement: `binders: a > ... > z`.
 
 use super::Spec;
-use super::symbols::Token;
+use super::token::Token;
 use crate::declarations::Declarations;
 use crate::error::{Error::*, Result, ensure};
 use crate::limits::{BINDERS, Fuel, STORE};

@@ -1,7 +1,7 @@
 //! Coercions: terms that are put in where an expression has the wrong sort. They form a forest, so paths are unique.
 
 use super::Spec;
-use super::symbols::Token;
+use super::token::Token;
 use crate::declarations::Declarations;
 use crate::error::{Error::*, Result, ensure};
 use crate::limits::SORTS;
@@ -32,7 +32,7 @@ impl Coercions {
         self.trees[sort.0] ^ sort.0
     }
 
-    /// Adds `coercion` from `source` to `target`, and so a path from all that reaches one to all that the other reaches.
+    /// Adds `coercion`, and so a path from all that reaches `source` to all that `target` reaches.
     fn add(&mut self, known: &Declarations, coercion: Head, source: Sort, target: Sort) -> Result {
         let source_tree = self.tree(source);
         let target_tree = self.tree(target);

@@ -3,7 +3,7 @@
 //! The rules for notation leave each token one role in each place, so the reading found is the only one.
 
 use super::grammar::{Level, Notation, Operand, Part};
-use super::symbols::Token;
+use super::token::Token;
 use super::{NO_NODE, Spec};
 use crate::error::{Error::*, Result, ensure};
 use crate::limits::{Fuel, SLOTS};

@@ -1,6 +1,7 @@
 //! The notations declared so far, and the rules that leave each token one role in each place.
 
-use super::symbols::{Symbol, Token};
+use super::symbols::Symbol;
+use super::token::Token;
 use crate::declarations::{Declarations, Term};
 use crate::error::{Error::*, Result, ensure};
 use crate::limits::SYNTAX;

@@ -4,7 +4,7 @@ use crate::error::{Error::*, Result};
 use crate::list::Array;
 use crate::mmb::u64_at;
 
-/// All that decides how text is split. Bit 0 is `IN_MATH`, bit 1 is `WHOLE_WORDS`, and the rest counts sets of delimiters.
+/// All that decides how text is split: the bits `IN_MATH` and `WHOLE_WORDS`, and a number for the delimiters.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub struct Mode(pub u32);
 fits_register!((Mode) as u32);

@@ -1,10 +1,12 @@
 //! Reads the `.mm0` spec, one statement for each public statement of the proof file, and compares the two.
 //!
-//! A statement is split into tokens, then parsed in full, and only then compared. So a fault of the spec is reported as such.
+//! A statement is split into tokens, then parsed in full, and only then compared. So a fault of the spec is reported as
+//! such.
 //!
 //! | Modules | Job |
 //! | --- | --- |
-//! | `symbols`, `lexer`, `words`, `tokens` | From text to numbered tokens |
+//! | `token`, `symbols`, `assertion_names` | The tables of tokens and names |
+//! | `lexer`, `words`, `tokens` | From text to tokens |
 //! | `statement`, `binders`, `scope`, `formula` | From tokens to trees |
 //! | `grammar`, `notation`, `coercion` | What the statements about notation declare |
 //! | `compare` | The trees against the proof file's pattern |
@@ -20,6 +22,7 @@ mod notation;
 mod scope;
 mod statement;
 mod symbols;
+mod token;
 mod tokens;
 mod words;
 
@@ -35,7 +38,8 @@ use coercion::Coercions;
 use formula::Frame;
 use grammar::Grammar;
 use scope::Scope;
-use symbols::{Symbols, Token};
+use symbols::Symbols;
+use token::Token;
 use tokens::Tokens;
 
 /// The spec's first node is never used, so that zero can stand for none.

@@ -3,7 +3,7 @@
 use super::Spec;
 use super::grammar::{Grouping, Level, Levels, Notation, Part};
 use super::lexer::Side;
-use super::symbols::Token;
+use super::token::Token;
 use crate::declarations::{Declarations, Term};
 use crate::error::{Error, Error::*, Result, ensure};
 use crate::limits::Fuel;

@@ -1,6 +1,6 @@
 //! The variables of the statement that is being read, and the sorts and terms that it can name.
 
-use super::symbols::Token;
+use super::token::Token;
 use super::{NO_NODE, Spec};
 use crate::declarations::{Declarations, Term};
 use crate::error::{Error::*, Result, ensure};

@@ -1,7 +1,8 @@
 //! Parses a statement, and checks that it is the one that the proof file declares.
 
 use super::grammar::{Level, Levels};
-use super::symbols::{Token, is_name};
+use super::symbols::is_name;
+use super::token::Token;
 use super::{NO_NODE, Spec};
 use crate::declarations::{Declarations, Term};
 use crate::error::{Error::*, Result, ensure};

@@ -3,68 +3,13 @@
 //! A token is stored as up to eight bytes that follow another token, so that no text is ever compared.
 
 use super::grammar::{Level, Notation};
+use super::token::Token;
 use crate::error::{Error::*, Result, ensure};
 use crate::limits::SYNTAX;
 use crate::list::Array;
 use crate::store::Node;
 use crate::types::{Head, Sort};
 use core::ops::{Index, IndexMut};
-
-/// Two tokens have the same number just if they have the same bytes.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Token(pub u32);
-fits_register!((Token) as u32);
-
-impl Token {
-    /// These three have no bytes. Inside dollar signs a semicolon is another token.
-    pub const END: Self = Self(0);
-    pub const SEMICOLON: Self = Self(1);
-    pub const DOLLAR: Self = Self(2);
-
-    /// These are read before anything else, which gives them the next numbers.
-    pub const RESERVED: &[u8] = b"( ) { } : > = . _ pure strict provable free sort term def axiom theorem \
-        coercion prefix infixl infixr notation prec max import input output delimiter";
-    pub const OPEN: Self = Self(3);
-    pub const CLOSE: Self = Self(4);
-    pub const OPEN_BRACE: Self = Self(5);
-    pub const CLOSE_BRACE: Self = Self(6);
-    pub const COLON: Self = Self(7);
-    pub const ARROW: Self = Self(8);
-    pub const EQUALS: Self = Self(9);
-    pub const DOT: Self = Self(10);
-    pub const UNDERSCORE: Self = Self(11);
-    /// The four modifiers are in the order of their bits.
-    pub const PURE: Self = Self(12);
-    pub const STRICT: Self = Self(13);
-    pub const PROVABLE: Self = Self(14);
-    pub const FREE: Self = Self(15);
-    pub const SORT: Self = Self(16);
-    pub const TERM: Self = Self(17);
-    pub const DEF: Self = Self(18);
-    pub const AXIOM: Self = Self(19);
-    pub const THEOREM: Self = Self(20);
-    pub const COERCION: Self = Self(21);
-    pub const PREFIX: Self = Self(22);
-    pub const INFIXL: Self = Self(23);
-    pub const INFIXR: Self = Self(24);
-    pub const NOTATION: Self = Self(25);
-    pub const PREC: Self = Self(26);
-    pub const MAX: Self = Self(27);
-    pub const IMPORT: Self = Self(28);
-    pub const INPUT: Self = Self(29);
-    pub const OUTPUT: Self = Self(30);
-    /// The first eight bytes of this take a number too.
-    pub const DELIMITER: Self = Self(32);
-
-    pub fn declares_assertion(self) -> bool {
-        matches!(self, Self::AXIOM | Self::THEOREM)
-    }
-
-    /// Whether it is a keyword for delimiters or notation, other than `coercion`.
-    pub fn declares_notation(self) -> bool {
-        matches!(self, Self::PREFIX | Self::INFIXL | Self::INFIXR | Self::NOTATION | Self::DELIMITER)
-    }
-}
 
 /// What a token is outside dollar signs.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,8 +79,9 @@ pub struct Symbols {
 pub const LONGEST_CHAIN: u32 = 1025;
 
 /// The number of buckets is guessed from the length of the text. So it never grows, and a short text touches few pages.
-pub fn bucket_mask(guess: usize) -> u32 {
-    u32::MAX >> (guess as u32 | 1023).leading_zeros()
+pub fn bucket_mask(text_length: usize) -> u32 {
+    let guess = (text_length / 128) as u32 | 1023;
+    u32::MAX >> guess.leading_zeros()
 }
 
 /// For a token outside dollar signs, where one that starts like a name is made of a name's bytes.
@@ -162,7 +108,7 @@ pub fn hash(bytes: u64) -> u32 {
 impl Symbols {
     pub fn start(&mut self, text_length: usize) {
         self.newest = Token::DOLLAR;
-        self.bucket_mask = bucket_mask(text_length / 512);
+        self.bucket_mask = bucket_mask(text_length);
     }
 
     /// The bytes of a token, with the last one lowest, if there are at most eight.

@@ -2,7 +2,8 @@
 
 use super::assertion_names::{AssertionNames, Name};
 use super::lexer::{Lexeme, Lexer, Mode, end_of_blanks, end_of_name};
-use super::symbols::{Symbols, Token};
+use super::symbols::Symbols;
+use super::token::Token;
 use super::words::{MOST_TOKENS, RecentWords, ShortWord};
 use crate::error::{Error::*, Result, ensure};
 use crate::limits::{Fuel, SLOTS};

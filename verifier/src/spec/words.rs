@@ -4,7 +4,8 @@
 //! a word without a comment has the same tokens wherever it stands in the same mode.
 
 use super::lexer::{Mode, bytes_below};
-use super::symbols::{Token, hash};
+use super::symbols::hash;
+use super::token::Token;
 use crate::list::Array;
 use crate::mmb::u64_at;
 
@@ -35,7 +36,7 @@ impl ShortWord {
         Some(Self { key: bytes & through_first_blank, length: blanks.trailing_zeros() as usize / 8 + 1 })
     }
 
-    /// The mode after it, if it is remembered. This comes from its text so that the next word need not wait for the table.
+    /// The mode after it, if it is remembered. It comes from the text, so the next word need not wait for the table.
     #[inline(always)]
     pub fn mode_after(self, mode: Mode) -> Mode {
         mode.after_dollars(u32::from(self.key as u8 == b'$'))

@@ -3,7 +3,7 @@
 mod frame;
 pub mod functions;
 mod paths;
-mod records;
+pub mod records;
 mod theorems;
 
 use std::path::PathBuf;

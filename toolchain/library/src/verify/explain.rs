@@ -66,7 +66,10 @@ pub fn explain(proofs: &Proofs, joined: Option<&Joined>, refusal: Refusal) -> Bo
                 diagnostic = diagnostic.with("note", format!("the proof file calls this statement {name}"));
             }
         }
-        return token::blame(joined, &spec.library.syntax, diagnostic, offset);
+        // Delimiters do not split what declares notation.
+        let is_whole_word = matches!(failure.error, Error::BadToken | Error::BadDelimiter);
+        let syntax = if is_whole_word { &crate::Syntax::default() } else { &spec.library.syntax };
+        return token::blame(joined, syntax, diagnostic, offset);
     }
 
     if let Some((reader, statement)) = statement {

@@ -37,7 +37,7 @@ impl Arena {
     #[inline(always)]
     pub fn reserve() -> Option<Self> {
         let size = ARENA_MIB * MIB;
-        // SAFETY: the mapping is new and stays, its regions are apart, and each of the four types is valid as all zeros.
+        // SAFETY: the mapping is new and stays, its regions are apart, and the four types are valid as all zeros.
         unsafe {
             let start = syscall!(Sysno::mmap, 0, size, PROT_READ_WRITE, FRESH_PAGES, usize::MAX, 0).ok()?;
             // The mask changes nothing, but shows the compiler that the allocator's alignment checks pass.

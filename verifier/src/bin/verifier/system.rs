@@ -90,8 +90,8 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
 
 /// Reads `file` to its end. Returns its bytes, and the rest of the buffer, which may hold anything.
 ///
-/// A read that fails is not tried again, as that could go on for ever. With no signal handler, one is interrupted only on a
-/// socket that has a timeout, when the process is stopped and continued.
+/// A read that fails is not tried again, as that could go on for ever. With no signal handler, one is interrupted only
+/// on a socket that has a timeout, when the process is stopped and continued.
 pub fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &[u8]) -> (&'a mut [u8], &'a mut [u8]) {
     let mut length = 0;
     while length < buffer.len() {
