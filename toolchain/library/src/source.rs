@@ -11,20 +11,28 @@ use std::path::{Path, PathBuf};
 /// The contents of a file, and the name to show for it.
 pub struct File {
     pub path: PathBuf,
-    bytes: Box<dyn Deref<Target = [u8]> + Send + Sync>,
+    bytes: Bytes,
+}
+
+enum Bytes {
+    Copied(Vec<u8>),
+    Mapped(memmap2::Mmap),
 }
 
 impl Deref for File {
     type Target = [u8];
 
     fn deref(&self) -> &[u8] {
-        &self.bytes
+        match &self.bytes {
+            Bytes::Copied(bytes) => bytes,
+            Bytes::Mapped(map) => map,
+        }
     }
 }
 
 impl File {
     pub fn new(path: impl Into<PathBuf>, bytes: Vec<u8>) -> Self {
-        Self { path: path.into(), bytes: Box::new(bytes) }
+        Self { path: path.into(), bytes: Bytes::Copied(bytes) }
     }
 
     /// `-` is standard input.
@@ -35,7 +43,7 @@ impl File {
         let file = std::fs::File::open(path).map_err(|error| Diagnostic::io("read", path, &error))?;
         // SAFETY: this program never changes a file in place. It writes a new one and renames it.
         match unsafe { memmap2::Mmap::map(&file) } {
-            Ok(map) if !map.is_empty() => Ok(Self { path: path.into(), bytes: Box::new(map) }),
+            Ok(map) if !map.is_empty() => Ok(Self { path: path.into(), bytes: Bytes::Mapped(map) }),
             _ => Self::read_stream(path, file),
         }
     }
@@ -52,6 +60,18 @@ impl File {
             Ok(length) if (length as u64) < LONGEST => Ok(Self::new(path, bytes)),
             Ok(_) => Err(Diagnostic::limit("a stream of 1 GiB or more").in_file(path)),
             Err(error) => Err(Diagnostic::io("read", path, &error)),
+        }
+    }
+
+    /// Says that these bytes will not be needed soon, so that they stop counting as this process's memory.
+    pub fn release(&self, range: Range<usize>) {
+        #[cfg(target_os = "linux")]
+        if let Bytes::Mapped(map) = &self.bytes
+            && range.start < range.end
+            && range.end <= map.len()
+        {
+            // SAFETY: the mapping is of a file and never written, so a page that is read again has the same bytes.
+            let _ = unsafe { map.unchecked_advise_range(memmap2::UncheckedAdvice::DontNeed, range.start, range.len()) };
         }
     }
 

@@ -1,15 +1,22 @@
 //! Runs the kernel's three steps on several threads, with the verdict that one thread would reach.
 
 use super::Options;
+use crate::mmb::format::Mmb;
 use crate::{Diagnostic, Result};
 use memmap2::{MmapMut, MmapOptions};
 use mm0_verifier::{Declarations, Error, Failure, Prover, Spec, Statement, Statements};
 use std::marker::PhantomData;
-use std::sync::Mutex;
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, OnceLock};
 
 /// Threads take this many statements at a time.
 const BATCH: usize = 64;
+/// The proof file is released in pieces of this size.
+const STRETCH: usize = 2 << 20;
+/// So much of the spec is mapped ahead. More would add to the peak of memory, as no proof has been released yet.
+const PREPARED_TEXT: usize = 8 << 20;
+const PAGE: usize = 4096;
 
 /// What a valid file declares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,77 +76,144 @@ impl Findings {
     }
 }
 
-/// The proofs of the statements at the positions `unchecked` are skipped. The outer error means that the kernel could not
-/// be run.
-pub fn run(
-    proof: &[u8],
-    unchecked: &[usize],
-    text: Option<&[u8]>,
-    options: Options,
-) -> Result<std::result::Result<Counts, Refusal>> {
+pub struct Job<'a> {
+    pub proof: &'a [u8],
+    /// The positions of the statements whose proofs are skipped, in order.
+    pub unchecked: &'a [usize],
+    /// The spec, if there is one.
+    pub text: Option<&'a [u8]>,
+    /// It is told of parts of the proof file that have been checked.
+    pub release: &'a (dyn Fn(Range<usize>) + Sync),
+    pub options: Options<'a>,
+}
+
+/// All the statements up to the first that cannot be declared.
+struct Declared<'a> {
+    known: &'a Declarations,
+    statements: Vec<Statement>,
+    is_complete: bool,
+}
+
+/// What the threads share.
+struct Run<'a> {
+    job: Job<'a>,
+    declared: OnceLock<Declared<'a>>,
+    /// For each `STRETCH` of the proof file but the last, the position of the first statement that starts after it.
+    stretch_ends: OnceLock<Vec<usize>>,
+    /// The position of the first proof that no thread has taken.
+    next: AtomicUsize,
+    findings: Findings,
+}
+
+/// The outer error means that the kernel could not be run.
+pub fn run(job: Job) -> Result<std::result::Result<Counts, Refusal>> {
     let mut pages = Pages::<Declarations>::new()?;
     #[cfg(target_os = "linux")]
-    if proof.len() > 4 << 20 {
+    if job.proof.len() > 4 << 20 {
         // Only speed depends on the answer.
-        let _ = pages.0.advise_range(memmap2::Advice::HugePage, 0, proof.len().min(size_of::<Declarations>()));
+        let _ = pages.0.advise_range(memmap2::Advice::HugePage, 0, job.proof.len().min(size_of::<Declarations>()));
     }
+    let file = Mmb::open(job.proof);
+    let batches = file.as_ref().map_or(0, |file| (file.term_count as usize + file.theorem_count as usize) / BATCH);
     let findings = Findings { all: Mutex::default(), last_needed: AtomicUsize::new(usize::MAX) };
-    let mut statements = Vec::new();
-    let declared = declare_all(pages.get(), proof, &mut statements);
-    findings.note(statements.len(), declared);
-    let (known, next) = (&*pages.get(), AtomicUsize::new(0));
+    let run =
+        Run { job, declared: OnceLock::new(), stretch_ends: OnceLock::new(), next: AtomicUsize::new(0), findings };
 
-    let check_spec = |text: &[u8]| -> Result {
-        let mut spec = Pages::<Spec>::new()?;
-        let end = declared.is_ok().then_some(None);
-        for (position, statement) in statements.iter().map(Some).chain(end).enumerate() {
-            if !findings.is_needed(position) {
-                break;
-            }
-            findings.note(position, spec.get().expect(text, known, &statement.copied()));
-        }
-        Ok(())
-    };
-    let check_proofs = || -> Result {
-        let mut prover = Pages::<Prover>::new()?;
-        loop {
-            let start = next.fetch_add(BATCH, Relaxed);
-            if start >= statements.len() || !findings.is_needed(start) {
-                return Ok(());
-            }
-            (options.progress)(start, statements.len());
-            for (position, statement) in (start..)
-                .zip(&statements[start..])
-                .take(BATCH)
-                .take_while(|(position, _)| findings.is_needed(*position))
-                .filter(|(position, _)| unchecked.binary_search(position).is_err())
-            {
-                findings.note(position, prover.get().check(known, proof, statement));
-            }
-        }
-    };
+    let known = pages.get();
     std::thread::scope(|scope| {
-        let helpers = options.threads.min(1 + statements.len() / BATCH);
-        // A thread that cannot start, or has no memory, leaves its share to this one.
-        (1..helpers).for_each(|_| _ = std::thread::Builder::new().spawn_scoped(scope, check_proofs));
-        text.map_or(Ok(()), check_spec).and_then(|()| check_proofs())
+        for helper in 1..run.job.options.threads.min(1 + batches) {
+            let run = &run;
+            // A thread that cannot start, or has no memory, leaves its share to this one.
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+                if helper == 1 {
+                    run.prepare();
+                }
+                run.check_proofs()
+            });
+        }
+        run.declare(known);
+        run.check_spec()?;
+        run.check_proofs()
     })?;
 
-    let all = findings.all.into_inner().expect("no thread panics");
-    let first = all
-        .into_iter()
-        .min_by_key(|found| (found.failure.error == Error::Sorry, found.statement, !found.failure.in_spec));
-    Ok(match first {
-        Some(refusal) => Err(refusal),
-        None => {
-            let file = crate::mmb::format::Mmb::open(proof)?;
-            Ok(Counts {
-                sorts: file.sort_count.into(),
-                terms: file.term_count as usize,
-                theorems: file.theorem_count as usize,
-            })
+    let all = run.findings.all.into_inner().expect("no thread panics");
+    let order = |found: &Refusal| (found.failure.error == Error::Sorry, found.statement, !found.failure.in_spec);
+    if let Some(refusal) = all.into_iter().min_by_key(order) {
+        return Ok(Err(refusal));
+    }
+    let file = file?;
+    Ok(Ok(Counts {
+        sorts: file.sort_count.into(),
+        terms: file.term_count as usize,
+        theorems: file.theorem_count as usize,
+    }))
+}
+
+impl<'a> Run<'a> {
+    fn declare(&self, known: &'a mut Declarations) {
+        let mut statements = Vec::new();
+        let verdict = declare_all(known, self.job.proof, &mut statements);
+        self.findings.note(statements.len(), verdict);
+        self.declared.get_or_init(|| Declared { known, statements, is_complete: verdict.is_ok() });
+    }
+
+    /// Nothing can be checked during `declare`. So meanwhile this has Linux map the pages of both files, and notes where the
+    /// statements are.
+    fn prepare(&self) {
+        self.stretch_ends.get_or_init(|| stretch_ends(self.job.proof));
+        let text = self.job.text.unwrap_or_default();
+        for byte in text[..text.len().min(PREPARED_TEXT)].iter().step_by(PAGE) {
+            std::hint::black_box(*byte);
         }
-    })
+    }
+
+    fn check_spec(&self) -> Result {
+        let Some(text) = self.job.text else { return Ok(()) };
+        let Declared { known, statements, is_complete } = self.declared.wait();
+        let mut spec = Pages::<Spec>::new()?;
+        let end = is_complete.then_some(None);
+        for (position, statement) in statements.iter().copied().map(Some).chain(end).enumerate() {
+            if !self.findings.is_needed(position) {
+                break;
+            }
+            self.findings.note(position, spec.get().expect(text, known, &statement));
+        }
+        Ok(())
+    }
+
+    fn check_proofs(&self) -> Result {
+        let Declared { known, statements, .. } = self.declared.wait();
+        let mut prover = Pages::<Prover>::new()?;
+        loop {
+            let start = self.next.fetch_add(BATCH, Relaxed);
+            if start >= statements.len() || !self.findings.is_needed(start) {
+                return Ok(());
+            }
+            (self.job.options.progress)(start, statements.len());
+            self.release_before(start);
+            for (position, statement) in (start..).zip(&statements[start..]).take(BATCH) {
+                if self.findings.is_needed(position) && self.job.unchecked.binary_search(&position).is_err() {
+                    self.findings.note(position, prover.get().check(known, self.job.proof, statement));
+                }
+            }
+        }
+    }
+
+    /// Releases the stretches whose last statements are in the batch before the one at `start`.
+    fn release_before(&self, start: usize) {
+        let Some(ends) = self.stretch_ends.get() else { return };
+        let passed = |position: usize| ends.partition_point(|&end| end < position) * STRETCH;
+        (self.job.release)(passed(start.saturating_sub(BATCH))..passed(start));
+    }
+}
+
+fn stretch_ends(proof: &[u8]) -> Vec<usize> {
+    let mut ends = Vec::new();
+    let statements = Mmb::open(proof).into_iter().flat_map(Mmb::statements);
+    for (position, statement) in statements.map_while(Result::ok).enumerate() {
+        ends.resize(statement.span.start / STRETCH, position);
+    }
+    ends
 }
 
 fn declare_all(

@@ -14,6 +14,7 @@ use crate::spec::strings::Evaluator;
 use crate::{Diagnostic, Progress, Result, mmb, mmu, spec};
 use mm0_verifier::Error;
 use std::borrow::Cow;
+use std::ops::Range;
 
 #[derive(Clone, Copy)]
 pub struct Options<'a> {
@@ -59,7 +60,20 @@ impl<'a> Proofs<'a> {
 
     /// Checks the proofs, and with a spec also that they prove it.
     pub fn verify(&self, spec: Option<&File>, options: Options) -> Result<Verified> {
-        let run = |text: Option<&[u8]>| kernel::run(&self.bytes, &self.stand_ins, text, options);
+        let release = |range: Range<usize>| {
+            if self.text.is_none() {
+                self.file.release(range);
+            }
+        };
+        let run = |text: Option<&[u8]>| {
+            kernel::run(kernel::Job {
+                proof: &self.bytes,
+                unchecked: &self.stand_ins,
+                text,
+                release: &release,
+                options,
+            })
+        };
         // Most specs need no joining, and it is quickest to let the kernel find that out.
         let first = match run(spec.map(|spec| &**spec))? {
             Ok(counts) => return Ok(Verified { counts, output: Vec::new() }),
