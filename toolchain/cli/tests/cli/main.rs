@@ -14,4 +14,5 @@ mod join;
 mod mm1;
 mod notation;
 mod server;
+mod unproved;
 mod verify;

@@ -52,11 +52,11 @@ pub const TABLE: Table = &[
     ("on-decls", 1, 1, on_declarations),
     ("add-decl!", 4, 7, |s, a, at| match a[0].as_atom() {
         Some(atom::TERM | atom::DEF) => s.add_term(&a[1..], at),
-        Some(atom::AXIOM | atom::THEOREM) => s.add_theorem(&a[1..], at),
+        Some(kind @ (atom::AXIOM | atom::THEOREM)) => s.add_theorem(&a[1..], kind == atom::THEOREM, at),
         _ => Err(s.mistyped("'term, 'def, 'axiom or 'theorem", &a[0])),
     }),
     ("add-term!", 3, 6, |s, a, at| s.add_term(&a, at)),
-    ("add-thm!", 4, 6, |s, a, at| s.add_theorem(&a, at)),
+    ("add-thm!", 4, 6, |s, a, at| s.add_theorem(&a, false, at)),
     ("get-doc", 1, 2, |s, a, _| {
         let owner = doc_owner(s, &a)?;
         let doc = owner.map(|owner| doc(s, owner)).filter(|doc| !doc.is_empty());

@@ -45,6 +45,11 @@ fn is_formula(of: &Option<Value>) -> bool {
     matches!(of, Some(Value::Formula(..)))
 }
 
+/// The Lisp `':sorry`, which stands for a proof that is left out.
+fn sorry(at: Position) -> Value {
+    Value::list_at(at, vec![Value::Atom(atom::QUOTE, at), Value::Atom(atom::SORRY, at)], Value::Nil)
+}
+
 impl Session {
     pub fn declare(&mut self, declaration: Declaration) -> Outcome<Atom> {
         let written: Vec<_> = declaration.binders.iter().map(|binder| (binder.name, binder.at)).collect();
@@ -68,7 +73,7 @@ impl Session {
                 return fail(at, "this declaration cannot have this visibility");
             }
             (atom::THEOREM, None, _) if is_spec => visibility = Some(atom::PUB),
-            (atom::DEF | atom::THEOREM, None, _) if !is_spec => {
+            (atom::DEF, None, _) if !is_spec => {
                 self.reports.say(Severity::Warning, at, "this has no value, so it is assumed")
             }
             _ => {}
@@ -90,9 +95,9 @@ impl Session {
             formulas.iter().map(|formula| self.elaborate(Target::Provable, formula)).collect::<Outcome<Vec<_>>>()?;
         let conclusion = formulas.pop().unwrap_or_default();
         let hypotheses = hypotheses.iter().map(|hypothesis| hypothesis.name).zip(formulas).collect();
-        let is_proved = value.is_some() || is_spec && keyword == atom::THEOREM;
-        let prove = is_proved.then_some(move |this: &mut Self, goal: Value| {
-            let value = value.unwrap_or_default();
+        let is_theorem = keyword == atom::THEOREM;
+        let prove = is_theorem.then_some(move |this: &mut Self, goal: Value| {
+            let value = value.unwrap_or_else(|| sorry(at));
             this.note_tactic(value.position());
             let result = this.evaluate(&value)?;
             this.refine_if_defined(result, value.position().max(at))?;

@@ -39,7 +39,14 @@ impl Session {
                 let sort = self.want_sort(&sort)?;
                 self.elaborate(Target::Regular(sort), &inner)?
             }
-            _ if self.context.place(head).is_some() => Value::Atom(head, at),
+            _ if self.context.place(head).is_some() => {
+                // A notation stands for a list, even if its term has no arguments.
+                if source.as_pair().is_some() && self.term_of(head).is_some() {
+                    let refusal = fault(at, format!("the variable {} hides the term of that name", self.name(head)));
+                    return Err(refusal.with("help", "rename the variable"));
+                }
+                Value::Atom(head, at)
+            }
             _ => match (self.term_of(head), target.sort()) {
                 // Where a bound variable is needed, a name is never a term.
                 (Some(term), _) if source.as_pair().is_some() || !matches!(target, Target::Bound(_)) => {

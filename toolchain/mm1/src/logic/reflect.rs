@@ -2,7 +2,7 @@
 
 use super::declare::Heading;
 use crate::lisp::{Atom, Atoms, Procedure, Target, Value, atom};
-use crate::report::{Outcome, Position, fail};
+use crate::report::{Outcome, Position, Severity, fail};
 use crate::session::Session;
 use mm0_library::mmb::detached;
 use mm0_library::{Item, Kind, Library, NodeId, Role, Scope, Type};
@@ -213,7 +213,8 @@ impl Session {
         })
     }
 
-    pub fn add_theorem(&mut self, parts: &[Value], at: Position) -> Outcome<Value> {
+    /// Without a proof it is an axiom, or Sorry if it `needs_proof`.
+    pub fn add_theorem(&mut self, parts: &[Value], needs_proof: bool, at: Position) -> Outcome<Value> {
         if ![4, 6].contains(&parts.len()) {
             return fail(
                 at,
@@ -225,15 +226,19 @@ impl Session {
                 Ok((name, this.elaborate(Target::Provable, &rest.items().next().unwrap_or_default())?))
             })?;
             let conclusion = this.elaborate(Target::Provable, &parts[3])?;
-            let prove = parts.get(5).map(|task| {
-                move |this: &mut Self, _| {
-                    let result =
-                        if task.as_pair().is_some() { task.clone() } else { this.call(at, task.clone(), Vec::new())? };
-                    let [dummies, proof] = &this.want_list(&result)?[..] else {
-                        return Err(this.mistyped("dummies and a proof", &result));
-                    };
-                    this.add_dummies(dummies).map(|()| proof.clone())
-                }
+            let sorry = Value::list([Value::atom(atom::SORRY), conclusion.clone()]);
+            let task = parts.get(5);
+            let prove = (needs_proof || task.is_some()).then_some(move |this: &mut Self, _| {
+                let Some(task) = task else {
+                    this.reports.say(Severity::Warning, at, "this theorem has no proof, so it is Sorry");
+                    return Ok(sorry);
+                };
+                let result =
+                    if task.as_pair().is_some() { task.clone() } else { this.call(at, task.clone(), Vec::new())? };
+                let [dummies, proof] = &this.want_list(&result)?[..] else {
+                    return Err(this.mistyped("dummies and a proof", &result));
+                };
+                this.add_dummies(dummies).map(|()| proof.clone())
             });
             this.finish_theorem(heading, hypotheses, conclusion, prove)
         })

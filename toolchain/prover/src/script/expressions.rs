@@ -65,6 +65,10 @@ impl Engine<'_> {
             None => names.known.iter().rfind(|own| own.0 == name).map(|own| own.1),
         };
         let (head, sorts) = match (variable, &names.pending, self.host.find(name), sort) {
+            // A notation stands for a list, even if its term has no arguments.
+            (Some(_), _, Some(Item::Term(_)), _) if matches!(script.form, Form::List(_)) => {
+                return fail(format!("the variable {name} hides the term of that name"));
+            }
             (Some(variable), ..) => {
                 return if arguments.is_empty() {
                     Ok(variable)
