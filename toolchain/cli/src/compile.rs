@@ -1,9 +1,10 @@
 //! `mm0 compile`
 
 use crate::arguments::Compile;
-use crate::output::{self, ProofFormat, Staged, is_same_file, usage};
+use crate::output::{self, ProofFormat, is_same_file, usage};
 use crate::report::{Reporter, level, to_json};
 use crate::watch::Watcher;
+use mm0_library::output::{Staged, rewrite_in_place};
 use mm0_library::source::{File, Joined};
 use mm0_library::verify::{Options, Proofs, well_formed};
 use mm0_library::{Diagnostic, Library, Result, Status, mmb, spec};
@@ -120,10 +121,11 @@ impl Job<'_> {
         match &*File::extension(&arguments.input) {
             "mm0" => {
                 let strings = well_formed(&file, options)?;
-                arguments.output.as_deref().map_or(Ok(()), |path| commit([stage_text(Some(path), &strings?)?]))
+                arguments.output.as_deref().map_or(Ok(()), |path| commit([stage_strings(Some(path), &strings?)?]))
             }
             "mm1" => self.compile_source(&file, spec.as_ref(), compiler),
             _ => {
+                rewrite_in_place(&arguments.input);
                 let proofs = Proofs::load(&file)?;
                 proofs.verify_but_for_sorry(spec.as_ref(), options)?;
                 let mut library = mmb::read(&proofs.bytes).map_err(|error| error.in_file(&file.path))?;
@@ -155,7 +157,7 @@ impl Job<'_> {
         }
         // The kernel has seen each file with its imports as axioms. What is written gets a check of the whole.
         if arguments.out.is_none() && spec.is_none() && arguments.emit_spec.is_none() {
-            return commit([stage_text(arguments.output.as_deref(), compiler.output())?]);
+            return commit([stage_strings(arguments.output.as_deref(), compiler.output())?]);
         }
         self.write(
             spec,
@@ -198,7 +200,7 @@ impl Job<'_> {
         commit([
             proofs.transpose()?,
             stage_text(arguments.emit_spec.as_deref(), &emitted.unwrap_or_default())?,
-            stage_text(arguments.output.as_deref(), strings)?,
+            stage_strings(arguments.output.as_deref(), strings)?,
         ])
     }
 
@@ -220,6 +222,22 @@ impl Job<'_> {
     }
 }
 
+/// `-o` is easily taken for the name of the proof file, or of the spec.
+fn stage_strings(path: Option<&Path>, strings: &[u8]) -> Result<Option<Staged>> {
+    let Some(path) = path else { return Ok(None) };
+    let is_mistake = match &*File::extension(path) {
+        "mmb" => !mmb::is_mmb(strings),
+        "mmu" => !matches!(strings.trim_ascii_start(), [b'(' | b'-', ..]),
+        "mm0" | "mm1" | "mm" => strings.is_empty(),
+        _ => false,
+    };
+    if is_mistake {
+        let refusal = usage("-o takes what the output statements spell, which is no file of this kind").in_file(path);
+        return Err(refusal.with("help", "name the proof file after the input, and a spec after --emit-spec"));
+    }
+    stage_text(Some(path), strings)
+}
+
 /// `-` is standard output.
 fn stage_text(path: Option<&Path>, text: &[u8]) -> Result<Option<Staged>> {
     match path {
@@ -229,5 +247,5 @@ fn stage_text(path: Option<&Path>, text: &[u8]) -> Result<Option<Staged>> {
 }
 
 fn commit<const N: usize>(files: [Option<Staged>; N]) -> Result {
-    files.into_iter().flatten().try_for_each(Staged::commit)
+    Staged::commit(files.into_iter().flatten())
 }

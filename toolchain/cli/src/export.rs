@@ -2,9 +2,10 @@
 
 use crate::arguments::Export;
 use crate::input;
-use crate::output::{self, Staged, is_same_file, usage};
+use crate::output::{self, is_same_file, usage};
 use crate::report::Reporter;
 use mm0_hol::{Prover, Selection};
+use mm0_library::output::Staged;
 use mm0_library::source::File;
 use mm0_library::verify::Options;
 use mm0_library::{Diagnostic, Result};
@@ -50,7 +51,7 @@ pub fn run(target: Target, arguments: &Export, options: Options, reporter: &Repo
         {
             prover.write_project(&selection, &title, path)
         }
-        (Some(path), _) => Staged::new(path, write)?.commit(),
+        (Some(path), _) => Staged::commit([Staged::new(path, write)?]),
     }
 }
 

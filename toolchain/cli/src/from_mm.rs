@@ -1,8 +1,9 @@
 //! `mm0 from-mm`
 
-use crate::output::{ProofFormat, Staged, is_same_file, usage};
+use crate::output::{ProofFormat, is_same_file, usage};
 use crate::report::Reporter;
 use annotate_snippets::Level;
+use mm0_library::output::Staged;
 use mm0_library::source::File;
 use mm0_library::verify::{Options, Proofs};
 use mm0_library::{Diagnostic, Result, mmb, spec};
@@ -41,7 +42,7 @@ pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Re
     let verified = Proofs::binary(&binary).verify(Some(&spec), options)?;
     reporter.stage("writing");
     let staged = [Staged::bytes(spec_path, &spec)?, format.stage(proof_path, &library, &binary, options.progress)?];
-    staged.into_iter().try_for_each(Staged::commit)?;
+    Staged::commit(staged)?;
     reporter.summary("translated", verified.counts);
     Ok(())
 }

@@ -1,8 +1,9 @@
 //! `mm0 join`
 
-use crate::output::{self, Staged, is_same_file, usage};
+use crate::output::{self, usage};
 use crate::report::Reporter;
 use annotate_snippets::Level;
+use mm0_library::output::Staged;
 use mm0_library::source::{File, Joined};
 use mm0_library::{Diagnostic, Result, mmb};
 use std::path::Path;
@@ -27,9 +28,6 @@ pub fn run(arguments: &crate::arguments::Join, reporter: &Reporter) -> Result {
     let text: Vec<u8> = joined.text.iter().map(|&byte| if byte == b'\t' { b' ' } else { byte }).collect();
     match arguments.out.as_deref().filter(|&out| out != Path::new("-")) {
         None => output::print(&text),
-        Some(out) if joined.paths().any(|source| is_same_file(source, out)) => {
-            Err(usage("the output would replace one of the files being joined").in_file(out))
-        }
-        Some(out) => Staged::bytes(out, &text)?.commit(),
+        Some(out) => Staged::commit([Staged::bytes(out, &text)?]),
     }
 }

@@ -1,11 +1,10 @@
-//! Writes results. A file is replaced only once all of its new contents are on disk.
+//! Prints results, and chooses the format of a proof file.
 
+use mm0_library::output::Staged;
 use mm0_library::source::File;
 use mm0_library::{Diagnostic, Library, Progress, Result, Status, mmu};
-use std::fs;
-use std::io::{self, BufWriter, Write};
-use std::path::{Path, PathBuf};
-use tempfile::NamedTempFile;
+use std::io::{self, Write};
+use std::path::Path;
 
 pub fn print(bytes: &[u8]) -> Result {
     let mut stdout = io::stdout().lock();
@@ -26,46 +25,9 @@ pub fn usage(message: impl Into<String>) -> Box<Diagnostic> {
     Diagnostic::new(Status::UsageOrIo, message)
 }
 
+/// For refusing early what `Staged` would refuse only after the work.
 pub fn is_same_file(first: &Path, second: &Path) -> bool {
     first == second || first.canonicalize().is_ok_and(|first| second.canonicalize().is_ok_and(|second| first == second))
-}
-
-/// A file that has been written but is not yet in place.
-#[must_use]
-pub struct Staged(Option<(NamedTempFile, PathBuf)>);
-
-impl Staged {
-    pub fn bytes(path: &Path, bytes: &[u8]) -> Result<Self> {
-        Self::new(path, |out| Ok(out.write_all(bytes)))
-    }
-
-    pub fn new(path: &Path, write: impl FnOnce(&mut dyn Write) -> Result<io::Result<()>>) -> Result<Self> {
-        let failed = |error: io::Error| Diagnostic::io("write", path, &error);
-        let fill = |file: &fs::File| {
-            let mut out = BufWriter::with_capacity(1 << 16, file);
-            write(&mut out)?.and_then(|()| out.flush()).map_err(failed)
-        };
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|metadata| !metadata.is_file()) {
-            // A device or a pipe cannot be replaced.
-            return fill(&fs::OpenOptions::new().write(true).open(path).map_err(failed)?).map(|()| Self(None));
-        }
-        let target = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(failed)?;
-        let create = |name: &Path| fs::File::create_new(name);
-        let file = tempfile::Builder::new()
-            .prefix(".mm0-")
-            .make_in(target.parent().unwrap_or(&target), create)
-            .map_err(failed)?;
-        fill(file.as_file())?;
-        existing.map_or(Ok(()), |metadata| file.as_file().set_permissions(metadata.permissions())).map_err(failed)?;
-        file.as_file().sync_all().map_err(failed)?;
-        Ok(Self(Some((file, target))))
-    }
-
-    pub fn commit(self) -> Result {
-        let Some((file, target)) = self.0 else { return Ok(()) };
-        file.persist(&target).map(drop).map_err(|error| Diagnostic::io("write", &target, &error.error))
-    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]

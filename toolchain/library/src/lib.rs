@@ -7,13 +7,13 @@
 pub mod characters;
 mod dag;
 mod diagnostic;
-pub mod folder;
 mod forms;
 mod library;
 pub mod mmb;
 pub mod mmu;
 pub mod names;
 mod notation;
+pub mod output;
 mod print;
 pub mod source;
 pub mod spec;

@@ -1,6 +1,7 @@
 //! Reads files, and joins a spec with its imports.
 
 use crate::names::is_identifier_byte;
+use crate::output::note_input;
 use crate::spec::lexer::{Lexer, Token};
 use crate::{Diagnostic, Result, recurse};
 use std::borrow::Cow;
@@ -38,9 +39,10 @@ impl File {
     /// `-` is standard input.
     pub fn read(path: &Path) -> Result<Self> {
         if path == Path::new("-") {
+            note_input(Path::new("/dev/stdin"));
             return Self::read_stream(Path::new("<stdin>"), std::io::stdin());
         }
-        let file = std::fs::File::open(path).map_err(|error| Diagnostic::io("read", path, &error))?;
+        let file = Self::open(path)?;
         // SAFETY: this program never changes a file in place. It writes a new one and renames it.
         match unsafe { memmap2::Mmap::map(&file) } {
             Ok(map) if !map.is_empty() => Ok(Self { path: path.into(), bytes: Bytes::Mapped(map) }),
@@ -50,7 +52,12 @@ impl File {
 
     /// The same, for a file that an editor may rewrite at any time.
     pub fn copy(path: &Path) -> Result<Self> {
-        Self::read_stream(path, std::fs::File::open(path).map_err(|error| Diagnostic::io("read", path, &error))?)
+        Self::read_stream(path, Self::open(path)?)
+    }
+
+    fn open(path: &Path) -> Result<std::fs::File> {
+        note_input(path);
+        std::fs::File::open(path).map_err(|error| Diagnostic::io("read", path, &error))
     }
 
     fn read_stream(path: &Path, stream: impl Read) -> Result<Self> {

@@ -13,7 +13,7 @@ mod statement;
 mod usage;
 
 use foldhash::HashMap;
-use mm0_library::folder::Folder;
+use mm0_library::output::{Folder, Outer};
 use mm0_library::{Item, Library, Printer, Progress, Result};
 use rayon::prelude::*;
 use std::path::Path;
@@ -50,7 +50,8 @@ struct Page<'a> {
 
 /// Replaces the site in `folder`, if there is one, once the new one is complete.
 pub fn write(library: &Library, title: &str, axiom_sets: &[AxiomSet], folder: &Path, progress: Progress) -> Result {
-    let folder = Folder::stage(folder, PAGES, &[START])?;
+    let start = Outer { name: START, is_editable: false };
+    let folder = Folder::stage(folder, PAGES, start, |text| text.contains(&format!("{PAGES}/site.css")))?;
     let mut items = library.order.clone();
     items.sort_by_key(|item| !matches!(item, Item::Sort(_)));
     let site = &Site {
@@ -77,5 +78,5 @@ pub fn write(library: &Library, title: &str, axiom_sets: &[AxiomSet], folder: &P
     folder.add("search.texts.js", &site.search_texts())?;
     folder.add("site.css", include_str!("../assets/site.css"))?;
     folder.add("site.js", include_str!("../assets/site.js"))?;
-    folder.commit(&[&Page { site, is_start: true }.list(0).0])
+    folder.commit(&Page { site, is_start: true }.list(0).0)
 }

@@ -97,7 +97,7 @@ fn a_source_is_never_replaced() {
     folder.check(
         "join a.mm0 ./b.mm0",
         expect![[r#"
-        error: the output would replace one of the files being joined
+        error: this is an input, and would be overwritten
          --> ./b.mm0
         exit 2
     "#]],

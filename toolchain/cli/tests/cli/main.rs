@@ -13,6 +13,7 @@ mod inspect;
 mod join;
 mod mm1;
 mod notation;
+mod outputs;
 mod server;
 mod unproved;
 mod verify;
