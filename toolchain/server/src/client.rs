@@ -25,7 +25,8 @@ impl Client {
         let (sender, inbox) = unbounded();
         std::thread::spawn(move || {
             let mut input = io::stdin().lock();
-            while let Ok(Some(body)) = read_body(&mut input) {
+            while let Ok(Some(mut body)) = read_body(&mut input) {
+                replace_lone_surrogates(&mut body);
                 match parse(&body) {
                     Ok(message) => drop(sender.send(message)),
                     Err(refusal) => write_refusal(&refusal),
@@ -81,6 +82,24 @@ fn read_body(input: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
             input.take(length).read_to_end(&mut bytes)?;
             return Ok(Some(bytes));
         }
+    }
+}
+
+/// Editors send half of a surrogate pair, which no Rust string can hold. U+FFFD takes one column too.
+fn replace_lone_surrogates(json: &mut [u8]) {
+    let unit_at = |json: &[u8], at: usize| {
+        let digits = json.get(at..at + 6)?.strip_prefix(b"\\u")?;
+        u16::from_str_radix(str::from_utf8(digits).ok()?, 16).ok()
+    };
+    let mut at = 0;
+    while let Some(skipped) = json.get(at..).and_then(|rest| memchr::memchr(b'\\', rest)) {
+        at += skipped;
+        match (unit_at(json, at), unit_at(json, at + 6)) {
+            (Some(0xD800..0xDC00), Some(0xDC00..0xE000)) => at += 6,
+            (Some(0xD800..0xE000), _) => json[at..at + 6].copy_from_slice(b"\\uFFFD"),
+            _ => {}
+        }
+        at += 2;
     }
 }
 

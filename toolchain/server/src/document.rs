@@ -50,6 +50,7 @@ impl Document {
 
     pub fn edit(&mut self, changes: Vec<Change>) {
         for Change { range, text, .. } in changes {
+            range.iter().flat_map(|range| [range.start, range.end]).for_each(|at| self.split_surrogates(at));
             let lines = Lines::new(&self.text);
             let [start, end] =
                 range.map_or([0, self.text.len()], |own| [own.start, own.end].map(|at| lines.offset(at)));
@@ -61,12 +62,27 @@ impl Document {
         self.recheck_after(Duration::ZERO);
     }
 
+    /// An edit in the middle of a character of two UTF-16 units leaves its halves, and each gets a stand-in.
+    fn split_surrogates(&mut self, at: Position) {
+        let start = Lines::new(&self.text).offset(Position { character: 0, ..at });
+        let line = self.text[start..].split(|&byte| byte == b'\n').next().unwrap_or_default();
+        let mut column = 0;
+        let split = str::from_utf8(line).unwrap_or_default().char_indices().find(|(_, character)| {
+            column += character.len_utf16();
+            character.len_utf16() == 2 && column - 1 == at.character as usize
+        });
+        if let Some((offset, character)) = split {
+            self.text.splice(start + offset..start + offset + character.len_utf8(), "\u{FFFD}\u{FFFD}".bytes());
+        }
+    }
+
     pub fn recheck_after(&mut self, delay: Duration) {
         (self.due, self.reached) = (Some(Instant::now() + delay), 0);
     }
 
+    /// `real` is a file or a folder.
     pub fn imports(&self, real: &Path) -> bool {
-        self.compiler.imported_paths().iter().any(|path| real_path(path) == real)
+        self.compiler.imported_paths().iter().any(|path| real_path(path).starts_with(real))
     }
 
     pub fn lines(&self) -> Lines<'_> {

@@ -34,13 +34,17 @@ pub struct Member {
     pub imports: Vec<PathBuf>,
 }
 
+/// For what is not on disk, the real path of the nearest folder that is, and the rest.
 pub fn real_path(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.into())
+    let from_folder = |folder: &Path| Some(folder.canonicalize().ok()?.join(path.strip_prefix(folder).ok()?));
+    path.canonicalize().ok().or_else(|| path.ancestors().skip(1).find_map(from_folder)).unwrap_or_else(|| path.into())
 }
 
 /// What is not a file keeps its URI as its name.
 pub fn path_of(uri: &str) -> PathBuf {
-    let Some(path) = uri.strip_prefix("file://").and_then(|rest| Some(&rest[rest.find('/')?..])) else {
+    let after_host = |rest: &str| rest.find('/').map(|start| uri.len() - rest.len() + start);
+    let start = uri.strip_prefix("file://").or(uri.strip_prefix("file:")).and_then(after_host);
+    let Some(path) = start.map(|start| &uri[start..]) else {
         return uri.replace('/', "_").into();
     };
     let path = percent_decode_str(path).decode_utf8_lossy();

@@ -27,7 +27,9 @@ impl Server {
     fn follow(&mut self, method: &str, params: &Value) -> Answer<()> {
         match method {
             "initialized" if self.abilities.watches_files => {
-                let options = json!({"watchers": [{"globPattern": "**/*.{mm0,mm1,mmb,mmu}"}]});
+                // The second is for deletions alone, as that of a folder names none of its files.
+                let watchers = json!([{"globPattern": "**/*.{mm0,mm1,mmb,mmu}"}, {"globPattern": "**/*", "kind": 4}]);
+                let options = json!({"watchers": watchers});
                 let method = "workspace/didChangeWatchedFiles";
                 let watch = json!({"id": "files", "method": method, "registerOptions": options});
                 self.client.request("client/registerCapability", json!({"registrations": [watch]}));
@@ -37,15 +39,17 @@ impl Server {
                 self.documents.retain(|document| document.uri != uri);
                 let path = path_of(uri);
                 let document = Document::new(uri.into(), &path, text.into(), &self.settings);
-                let is_saved =
-                    path.is_file() && File::copy(&path).is_ok_and(|file| Source::new(&file) == *document.source);
-                self.keep(document, params, is_saved);
+                // Opening a file as it is on disk overtakes no request.
+                if !self.keep(document, params) {
+                    self.overtake(uri);
+                }
             }
             "textDocument/didChange" => {
                 let (place, changes) = (self.find(uri_of(params)?)?, field(params, "/contentChanges")?);
                 let mut document = self.documents.remove(place);
                 document.edit(changes);
-                self.keep(document, params, false);
+                self.keep(document, params);
+                self.overtake(uri_of(params)?);
             }
             "textDocument/didSave" => {
                 let uri = uri_of(params)?;
@@ -77,18 +81,22 @@ impl Server {
         Ok(())
     }
 
-    /// Takes a document that has just got its text.
-    fn keep(&mut self, mut document: Document, params: &Value, is_saved: bool) {
+    /// Takes a document that has just got its text, and returns whether that is the text on disk.
+    fn keep(&mut self, mut document: Document, params: &Value) -> bool {
+        let path = &document.source.path;
+        let is_saved = path.is_file() && File::copy(path).is_ok_and(|file| Source::new(&file) == *document.source);
         document.version = field(params, "/textDocument/version").unwrap_or(document.version);
         let (uri, source) = (document.uri.clone(), document.source.clone());
         self.workspace.open.retain(|_, open| open.uri != uri);
         self.workspace.open.insert(real_path(&source.path), Buffer { uri: uri.clone(), source, is_saved });
         self.documents.push(document);
-        // Opening a file as it is on disk changes nothing.
-        if !is_saved {
-            self.give_up(ErrorCode::ContentModified, |_, own| own.is_none_or(|own| own == uri));
-            self.recheck_importers(&uri);
-        }
+        // Even a saved file may have changed since its importers read it.
+        self.recheck_importers(&uri);
+        is_saved
+    }
+
+    fn overtake(&mut self, uri: &str) {
+        self.give_up(ErrorCode::ContentModified, |_, own| own.is_none_or(|own| own == uri));
     }
 
     fn recheck_importers(&mut self, uri: &str) {
