@@ -4,12 +4,14 @@
 
 use crate::layout::{Layout, SHARED_IN_PROOFS, SHARED_IN_STATEMENTS};
 use crate::syntax::{Content, Declaration, Theory, members};
+use crate::translate::Spelling;
 use crate::{Selection, Sink};
 use mm0_library::{NodeId, Result};
 
 pub struct Prover {
     pub extension: &'static str,
-    pub(crate) reserved: &'static [&'static str],
+    reserved: &'static [&'static str],
+    quote: fn(String) -> String,
     comment: fn(&[String]) -> String,
     /// These three start a declaration.
     assume_data: &'static str,
@@ -74,6 +76,7 @@ pub const COQ: Prover = Prover {
         "where",
         "with",
     ],
+    quote: |name| name,
     // Comments nest, and a quote in one starts a string.
     comment: |lines| {
         format!("(* {} *)\n", lines.join("\n   ").replace('"', "''").replace("(*", "( *").replace("*)", "* )"))
@@ -195,6 +198,7 @@ pub const LEAN: Prover = Prover {
         "renaming",
         "repeat",
         "return",
+        "rfl",
         "run_cmd",
         "scoped",
         "seal",
@@ -225,6 +229,11 @@ pub const LEAN: Prover = Prover {
         "while",
         "with",
     ],
+    // Each version has new keywords. Between these marks a name is the same name, and never a keyword.
+    quote: |name| match name.as_bytes() {
+        [letter, digits @ ..] if letter.is_ascii_alphabetic() && digits.iter().all(u8::is_ascii_digit) => name,
+        _ => format!("«{name}»"),
+    },
     comment: |lines| lines.iter().map(|line| format!("-- {line}").trim_end().to_owned() + "\n").collect(),
     assume_data: "axiom ",
     assume_rule: "axiom ",
@@ -251,7 +260,7 @@ impl Prover {
     }
 
     pub(crate) fn declarations(&self, selection: &Selection, sink: Sink) -> Result {
-        selection.export(self.reserved, |theory, declaration, _| {
+        selection.export(Spelling { reserved: self.reserved, quote: self.quote }, |theory, declaration, _| {
             let mut writer = Writer { prover: self, theory, declaration, out: Layout::new(theory, declaration, true) };
             writer.declaration();
             sink(&writer.out.text)

@@ -10,9 +10,24 @@ use foldhash::HashMap;
 use mm0_library::names::Namespace;
 use mm0_library::{self as mm0, Item, Kind, Library, NodeId, PROVABLE, Result};
 
+/// How a target's names are kept apart from its keywords.
+#[derive(Clone, Copy)]
+pub(crate) struct Spelling {
+    pub reserved: &'static [&'static str],
+    pub quote: fn(String) -> String,
+}
+
+impl Spelling {
+    pub const fn avoiding(reserved: &'static [&'static str]) -> Self {
+        Self { reserved, quote: |name| name }
+    }
+}
+
 struct Translator<'a> {
     library: &'a Library,
-    reserved: &'a [&'a str],
+    spelling: Spelling,
+    /// The name for each sort's element, which a variable may not take even before it is declared.
+    inhabitants: HashMap<Number, String>,
     checker: Checker,
     numbers: HashMap<Item, Number>,
     /// For each theorem, the variables that its hypotheses, and then its conclusion, are closed over.
@@ -36,16 +51,17 @@ impl Selection<'_> {
     /// Gives `write` each declaration once it has been checked, and whether it was asked for. No name is a reserved one.
     pub(crate) fn export(
         &self,
-        reserved: &[&str],
+        spelling: Spelling,
         mut write: impl FnMut(&Theory, &Declaration, bool) -> Result,
     ) -> Result {
         let (library, mut namespace) = (&*self.library, Namespace::default());
+        let Spelling { reserved, quote } = spelling;
         reserved.iter().for_each(|word| _ = namespace.claim(word));
         // Names do not depend on what is selected.
         let names: Vec<_> = library.order.iter().map(|&item| library.name(item)).collect();
         let names: HashMap<_, _> = library.order.iter().copied().zip(namespace.claim_all(&names)).collect();
-        let (numbers, closures, checker) = Default::default();
-        let mut translator = Translator { library, reserved, checker, numbers, closures };
+        let (numbers, closures, checker, inhabitants) = Default::default();
+        let mut translator = Translator { library, spelling, inhabitants, checker, numbers, closures };
         let mut add = |checker: &mut Checker, declaration: Declaration, is_wanted| {
             let statement =
                 checker.check(&declaration).map_err(|(_, error)| error.in_declaration(&declaration.name))?;
@@ -53,11 +69,16 @@ impl Selection<'_> {
         };
         for (done, &item) in self.items.iter().enumerate() {
             (self.progress)(done, self.items.len());
-            let (name, doc) = (names[&item].clone(), library.doc(item).into());
+            let name = &names[&item];
             let (scope, content) = match item {
                 Item::Sort(sort) => {
                     let is_provable = library.sorts[usize::from(sort)].modifiers & PROVABLE != 0;
-                    (Scope::default(), Content::Sort(is_provable.then(|| namespace.claim(&format!("{name}_holds")))))
+                    let number = translator.checker.theory.declarations.len() as Number;
+                    translator.inhabitants.insert(number, namespace.claim(&format!("{name}_inhabitant")));
+                    (
+                        Scope::default(),
+                        Content::Sort(is_provable.then(|| quote(namespace.claim(&format!("{name}_holds"))))),
+                    )
                 }
                 Item::Term(number) => translator.term(&library.terms[number as usize]),
                 Item::Theorem(number) => translator.theorem(number),
@@ -67,13 +88,17 @@ impl Selection<'_> {
             for sort in members(picked).map(|variable| scope.bound[usize::from(variable)].1) {
                 let theory = &translator.checker.theory;
                 if !theory.inhabitants.contains_key(&sort) {
-                    let (name, doc) = (namespace.claim(&format!("{}_inhabitant", theory[sort].name)), INHABITED.into());
-                    let inhabitant =
-                        Declaration { name, doc, scope: Scope::default(), content: Content::Inhabitant(sort) };
+                    let name = quote(translator.inhabitants[&sort].clone());
+                    let inhabitant = Declaration {
+                        name,
+                        doc: INHABITED.into(),
+                        scope: Scope::default(),
+                        content: Content::Inhabitant(sort),
+                    };
                     add(&mut translator.checker, inhabitant, false)?;
                 }
             }
-            let declaration = Declaration { name, doc, scope, content };
+            let declaration = Declaration { name: quote(name.clone()), doc: library.doc(item).into(), scope, content };
             translator.numbers.insert(item, add(&mut translator.checker, declaration, self.wanted.contains(&item))?);
         }
         Ok(())
@@ -135,9 +160,13 @@ impl<'a> Work<'a> {
     }
 
     fn name(&mut self, wanted: &str, for_blank: impl Fn() -> String) -> String {
-        let Translator { reserved, checker, .. } = self.translator;
-        let is_taken = |name: &str| reserved.contains(&name) || checker.theory.numbers.contains_key(name);
-        self.names.claim_unless(&if wanted == "_" { for_blank() } else { wanted.into() }, is_taken)
+        let Translator { spelling: Spelling { reserved, quote }, checker, inhabitants, .. } = self.translator;
+        let is_taken = |name: &str| {
+            reserved.contains(&name)
+                || checker.theory.numbers.contains_key(&quote(name.into()))
+                || inhabitants.values().any(|inhabitant| inhabitant == name)
+        };
+        quote(self.names.claim_unless(&if wanted == "_" { for_blank() } else { wanted.into() }, is_taken))
     }
 
     /// Translates all nodes up to this one.

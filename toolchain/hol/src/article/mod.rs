@@ -9,6 +9,7 @@ mod objects;
 mod proof;
 
 use crate::syntax::{Content, Declaration, Number, Theory, Type};
+use crate::translate::Spelling;
 use crate::{Selection, Sink};
 use logic::{Logic, Variable};
 use mm0_library::{NodeId, Result};
@@ -37,7 +38,7 @@ enum Layer {
 
 pub fn write_article(selection: &Selection, sink: Sink) -> Result {
     let (mut logic, mut kept) = (Logic::new(), Vec::new());
-    selection.export(&[], |theory, declaration, is_wanted| {
+    selection.export(Spelling::avoiding(&[]), |theory, declaration, is_wanted| {
         logic.objects.forget_nodes();
         let own = write(&mut logic, &kept, theory, declaration, is_wanted);
         kept.push(own);

@@ -4,6 +4,7 @@ mod read;
 mod write;
 
 use crate::check::Checker;
+use crate::translate::Spelling;
 use crate::{Selection, Sink};
 use mm0_library::Result;
 use mm0_library::source::File;
@@ -37,7 +38,7 @@ const KEYWORDS: [&str; 22] = [
 pub fn write_text(selection: &Selection, sink: Sink) -> Result {
     let mut checker = Checker::default();
     sink("-- Exported from Metamath Zero by mm0 to-hol. mm0 check-hol checks it.\n")?;
-    selection.export(&KEYWORDS, |theory, declaration, _| {
+    selection.export(Spelling::avoiding(&KEYWORDS), |theory, declaration, _| {
         let text = write::declaration(theory, declaration);
         read::check(&mut checker, text.as_bytes()).and_then(|()| sink(&text))
     })
