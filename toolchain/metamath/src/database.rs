@@ -78,8 +78,29 @@ impl<'a> Formula<'a> {
         let Some(comment) = comment else { return String::new() };
         let segment = comment.segment();
         let text = String::from_utf8_lossy(comment.comment_contents().as_ref(&segment.buffer));
-        text.lines().map(str::trim).collect::<Vec<_>>().join("\n")
+        to_markdown(&text.lines().map(str::trim).collect::<Vec<_>>().join("\n"))
     }
+}
+
+/// In both, backticks enclose formulas. But Metamath doubles one that stands for itself.
+fn to_markdown(comment: &str) -> String {
+    // No database has this character.
+    const BACKTICK: &str = "\0";
+    let marked = comment.replace("``", BACKTICK);
+    let mut text = String::new();
+    let mut rest = &*marked;
+    while let Some((prose, after)) = rest.split_once('`')
+        && let Some((formula, after)) = after.split_once('`')
+    {
+        text += &prose.replace(BACKTICK, "\\`");
+        if formula.contains(BACKTICK) {
+            text += &format!("`` {} ``", formula.trim().replace(BACKTICK, "`"));
+        } else {
+            text += &format!("`{formula}`");
+        }
+        rest = after;
+    }
+    text + &rest.replace(BACKTICK, "\\`")
 }
 
 pub fn text(symbol: &[u8]) -> String {
@@ -93,31 +114,51 @@ pub fn load(file: &File) -> Result<Source> {
     // The library would look for included files in the working directory, and not beside the database.
     let mut next = 0;
     while let Some((_, text)) = texts.get(next) {
-        for included in includes(text) {
+        for (included, is_copied) in includes(text) {
             if texts.iter().all(|(name, _)| *name != included) {
                 let beside = file.path.with_file_name(&included);
                 let is_main =
                     beside.canonicalize().is_ok_and(|real| file.path.canonicalize().is_ok_and(|main| main == real));
                 let path = if beside.exists() { beside } else { included.clone().into() };
-                texts.push((included, if is_main { Vec::new() } else { File::read(&path)?.text()?.into_owned() }));
+                texts.push((
+                    included,
+                    if is_main || is_copied { Vec::new() } else { File::read(&path)?.text()?.into_owned() },
+                ));
             }
         }
         next += 1;
     }
-    let mut parsed = metamath_rs::Database::new(DbOptions {
-        autosplit: true,
-        jobs: rayon::current_num_threads(),
-        ..DbOptions::default()
-    });
-    parsed.parse(name, texts);
+    let parse = |autosplit: bool, texts| {
+        let jobs = rayon::current_num_threads();
+        let mut parsed = metamath_rs::Database::new(DbOptions { autosplit, jobs, ..DbOptions::default() });
+        parsed.parse(name.clone(), texts);
+        parsed
+    };
+    let mut parsed = parse(true, texts.clone());
+    // A large file is split at its headings, even inside a block, and a hypothesis does not reach past its piece.
+    let needs_one_piece =
+        |finding: &Finding| matches!(finding, Finding::UnclosedBeforeEof | Finding::EssentialAtTopLevel);
+    if parsed.diag_notations().iter().any(|(_, finding)| needs_one_piece(finding)) {
+        parsed = parse(false, texts);
+    } else {
+        drop(texts);
+    }
+    let is_one_piece = parsed.statements().all(|statement| statement.statement_type() != StatementType::FileInclude);
+    let is_harmless = |finding: &Finding| match finding {
+        Finding::EssentialAtTopLevel => is_one_piece,
+        // These are about `$j` and `$t` comments.
+        Finding::UnclosedCommandString(_)
+        | Finding::UnclosedCommandComment(_)
+        | Finding::MalformedAdditionalInfo(_) => true,
+        _ => false,
+    };
     // A later pass may not be run on what an earlier one refused.
-    let first_error = |parsed: &metamath_rs::Database| match parsed
-        .diag_notations()
-        .into_iter()
-        .find_map(|finding| render(parsed, finding))
-    {
-        Some((title, source)) => Err(Diagnostic::invalid(title).with("at", source)),
-        None => Ok(()),
+    let first_error = |parsed: &metamath_rs::Database| {
+        let findings = parsed.diag_notations().into_iter().filter(|(_, finding)| !is_harmless(finding));
+        match { findings }.find_map(|finding| render(parsed, finding)) {
+            Some((title, source)) => Err(Diagnostic::invalid(title).with("at", source)),
+            None => Ok(()),
+        }
     };
     first_error(&parsed)?;
     parsed.scope_pass();
@@ -134,16 +175,22 @@ pub fn load(file: &File) -> Result<Source> {
     Ok(Source { parsed, failures })
 }
 
-/// The names between `$[` and `$]`, outside comments.
-fn includes(text: &[u8]) -> Vec<String> {
-    let (mut names, mut in_comment) = (Vec::new(), false);
+/// The names between `$[` and `$]`, and for each whether the text has a copy of that file, after `$( Begin $[ NAME $] $)`.
+fn includes(text: &[u8]) -> Vec<(String, bool)> {
+    let mut names = Vec::new();
+    let mut in_comment = false;
+    let mut previous: [&[u8]; 2] = [b""; 2];
     let mut words = text.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
     while let Some(word) = words.next() {
         match word {
             b"$(" | b"$)" => in_comment = word == b"$(",
-            b"$[" if !in_comment => names.extend(words.next().filter(|name| !name.contains(&b'$')).map(self::text)),
+            b"$[" if !in_comment || previous == [&b"$("[..], b"Begin"] => {
+                let name = words.next().filter(|name| !name.contains(&b'$'));
+                names.extend(name.map(|name| (self::text(name), in_comment)));
+            }
             _ => {}
         }
+        previous = [previous[1], word];
     }
     names
 }

@@ -4,6 +4,7 @@ use crate::database::{Assertion, Database, Label, text};
 use crate::instance::Instance;
 use crate::statement::Statements;
 use crate::{Attempt, Reason, refuse};
+use foldhash::HashMap;
 use mm0_library::{DagBuilder, Kind, NodeId, Type};
 
 /// The proof has been checked on strings, so on trees it can fail only in this way.
@@ -52,7 +53,7 @@ impl Prover<'_> {
         };
         let mut words = own.conclusion.proof().peekable();
         if words.next_if_eq(&&b"("[..]).is_none() {
-            words.try_for_each(|label| self.run(resolve(label)?))?;
+            self.run_listed(words, resolve)?;
         } else {
             let (mut values, mut assumed) = (values.iter(), assumed.iter());
             let mandatory = own
@@ -66,6 +67,48 @@ impl Prover<'_> {
         match self.stack[..] {
             [proof] if self.dag.children(proof).first() == Some(&goal) => Ok(proof),
             _ => refuse(OTHER_READING),
+        }
+    }
+
+    /// A word is a label. Before it, `N:` saves the step as N, and `HYPOTHESIS=` says which one the step is for.
+    fn run_listed<'w>(
+        &mut self,
+        words: impl Iterator<Item = &'w [u8]>,
+        resolve: impl Fn(&[u8]) -> Attempt<Step>,
+    ) -> Attempt<()> {
+        let mut saved: HashMap<&[u8], Step> = HashMap::default();
+        let mut targets: Vec<Option<&[u8]>> = Vec::new();
+        for word in words {
+            let parts = || word.split_inclusive(|byte| b":=".contains(byte));
+            let label = parts().next_back().unwrap_or(word);
+            let step = saved.get(label).map_or_else(|| resolve(label), |&step| Ok(step))?;
+            if let Step::Apply(number) = step {
+                self.put_in_order(&self.database.assertions[number], &targets);
+            }
+            self.run(step)?;
+            targets.truncate(self.stack.len() - 1);
+            targets.push(parts().find_map(|part| part.strip_suffix(b"=")));
+            if let Some(name) = parts().find_map(|part| part.strip_suffix(b":")) {
+                saved.insert(name, Step::Push(self.stack[self.stack.len() - 1]));
+            }
+        }
+        Ok(())
+    }
+
+    /// Sorts the top of the stack by the assertion's hypotheses. `targets` has the one that each entry names, if any.
+    fn put_in_order(&mut self, assertion: &Assertion, targets: &[Option<&[u8]>]) {
+        let Some(base) = targets.len().checked_sub(assertion.is_variable.len()) else { return };
+        if targets[base..].iter().all(Option::is_none) {
+            return;
+        }
+        let mut given: Vec<_> = targets[base..].iter().copied().zip(self.stack.drain(base..)).collect();
+        let mut floats = assertion.variables.iter().map(|&float| self.database.floats[float].label);
+        let mut essentials = assertion.essentials.iter().map(|essential| essential.label());
+        for &is_variable in &assertion.is_variable {
+            let label = if is_variable { floats.next() } else { essentials.next() };
+            let place_of = |target| given.iter().position(|own| own.0 == target);
+            let place = place_of(label).or_else(|| place_of(None)).unwrap_or(0);
+            self.stack.push(given.remove(place).1);
         }
     }
 
