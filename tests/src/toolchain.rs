@@ -32,7 +32,7 @@ pub fn check_binary(spec: &[u8], proof: &[u8]) {
         return;
     }
     let (mut library, stated) = (library.expect("the kernel takes this file"), spec::read(spec));
-    assert_eq!(stated.fault, None, "the kernel takes this spec");
+    assert!(stated.fault.is_none(), "the kernel takes this spec: {:?}", stated.fault);
     library.adopt(&stated.library);
     let binary = mmb::write(&library, false).expect("it has been read");
     assert_eq!(mmb::write(&mmb::read(&binary).unwrap(), true), mmb::write(&library, true));

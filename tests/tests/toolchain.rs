@@ -42,7 +42,7 @@ fn a_printed_statement_reads_back_as_itself() {
                 continue;
             }
             let again = spec::read(format!("{text}{printed}").as_bytes());
-            assert_eq!(again.fault, None, "seed {seed}: {printed}");
+            assert!(again.fault.is_none(), "seed {seed}: {printed}");
             let last = Item::Theorem(again.library.theorems.len() as u32 - 1);
             let plain = Printer::plain(&again.library);
             assert_eq!(plain.statement(last, " "), plain.statement(item, " "), "seed {seed}: {printed}");

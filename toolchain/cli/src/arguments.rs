@@ -37,6 +37,9 @@ pub enum Command {
     /// List the axioms that a theorem rests on, and any use of Sorry
     #[command(after_help = "Examples:\n  mm0 axioms set.mmb _2p2e4\n  mm0 axioms --json foo.mmb")]
     Axioms(Axioms),
+    /// List what a spec assumes, and warn of what could deceive its reader
+    #[command(after_help = "Examples:\n  mm0 audit foo.mm0\n  mm0 audit --json foo.mm0")]
+    Audit(Audit),
     /// Show the header, statements and commands of a proof file, even a damaged one
     #[command(after_help = "Examples:\n  mm0 dump foo.mmb | less\n  mm0 dump foo.mmb my_theorem")]
     Dump(Dump),
@@ -114,6 +117,15 @@ pub struct Axioms {
 }
 
 #[derive(Args)]
+pub struct Audit {
+    /// The spec, or - for standard input
+    pub spec: PathBuf,
+    /// Print the lists and the warnings as one JSON object
+    #[arg(long)]
+    pub json: bool,
+}
+
+#[derive(Args)]
 pub struct Dump {
     /// The proofs, as .mmb or .mmu
     pub proof: PathBuf,
@@ -127,6 +139,11 @@ pub struct Join {
     pub spec: PathBuf,
     /// Where to write [default: standard output]
     pub out: Option<PathBuf>,
+    /// These two turn off comments in mm0-rs. None is added here.
+    #[arg(short = 'H', long, hide = true)]
+    pub no_header: bool,
+    #[arg(short, long, hide = true)]
+    pub bare: bool,
 }
 
 #[derive(Args)]
@@ -198,6 +215,9 @@ pub struct Server {
     /// Skip proofs until (check-proofs #t)
     #[arg(short, long)]
     pub no_proofs: bool,
+    /// Warn of parentheses that a formula does not need
+    #[arg(long)]
+    pub warn_unnecessary_parens: bool,
     /// Some editors pass this
     #[arg(long, hide = true)]
     pub stdio: bool,

@@ -2,7 +2,7 @@
 
 use crate::arguments::Compile;
 use crate::output::{self, ProofFormat, is_same_file, usage};
-use crate::report::{Reporter, level, to_json};
+use crate::report::{Reporter, level, status_of, to_json};
 use crate::watch::Watcher;
 use mm0_library::output::{Staged, rewrite_in_place};
 use mm0_library::source::{File, Joined};
@@ -148,7 +148,7 @@ impl Job<'_> {
         let refusal = |status, cause| Err(Diagnostic::new(status, format!("{} has {cause}", file.path.display())));
         let warnings = || self.messages.iter().filter(|message| message.severity == Severity::Warning);
         if verdict != Verdict::Passed {
-            return refusal(Status::Invalid, "errors, so nothing was written");
+            return refusal(status_of(&self.messages), "errors, so nothing was written");
         }
         if let Some(first) =
             warnings().min_by_key(|own| own.diagnostic.status as u8).filter(|_| arguments.warn_as_error)
@@ -211,6 +211,7 @@ impl Job<'_> {
             let spec = File::new("<the emitted spec>", text.into_bytes());
             Proofs::binary(proofs).verify_but_for_sorry(Some(&spec), options).map(|_| spec.to_vec())
         };
+        spec::require_writable(&library)?;
         spec::fit_notation(&mut library);
         spec::fit_names(&mut library);
         checked(spec::write_with_notation(&library)).or_else(|cause| {

@@ -36,6 +36,7 @@ pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Re
     drop(file);
 
     reporter.stage("encoding");
+    spec::require_writable(&library)?;
     let spec = File::new(spec_path, spec::write(&library).into_bytes());
     let binary = File::new(proof_path, mmb::write(&library, arguments.strip)?);
     reporter.stage("checking");

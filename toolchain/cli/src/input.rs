@@ -2,7 +2,7 @@
 
 use crate::arguments::Input;
 use crate::output::usage;
-use crate::report::{Reporter, level};
+use crate::report::{Reporter, level, status_of};
 use mm0_library::source::{File, Joined};
 use mm0_library::verify::{Options, Proofs};
 use mm0_library::{Diagnostic, Library, Result, mmb, spec};
@@ -38,13 +38,19 @@ pub fn read(arguments: &Input, options: Options, reporter: &Reporter) -> Result<
     }
     reporter.stage("compiling");
     let mut compiler = Compiler::new(crate::settings::settings(&arguments.caching));
+    let mut errors = Vec::new();
     let verdict = compiler.check(&file, &Host::default(), |messages, offset| {
-        let errors = messages.iter().filter(|message| message.severity == Severity::Error);
-        errors.for_each(|message| reporter.show(level(message.severity), &message.diagnostic));
+        for message in messages.iter().filter(|message| message.severity == Severity::Error) {
+            reporter.show(level(message.severity), &message.diagnostic);
+            errors.push(message.clone());
+        }
         reporter.progress(offset, file.len());
     });
     if verdict != Verdict::Passed {
-        return Err(Diagnostic::invalid(format!("{} has errors, so nothing was written", path.display())));
+        return Err(Diagnostic::new(
+            status_of(&errors),
+            format!("{} has errors, so nothing was written", path.display()),
+        ));
     }
     let mut sorry =
         Proofs::binary(&File::new(path, compiler.binary(false)?)).verify_but_for_sorry(spec.as_ref(), options)?;

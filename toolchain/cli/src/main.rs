@@ -1,6 +1,7 @@
 //! The `mm0` command.
 
 mod arguments;
+mod audit;
 mod compile;
 mod doc;
 mod export;
@@ -18,13 +19,14 @@ mod watch;
 use arguments::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use export::Target;
+use mm0_library::memory::Counting;
 use mm0_library::verify::Options;
 use mm0_mm1::Settings;
 use std::process::ExitCode;
 
 /// The Lisp makes many small values, and the system's allocator took a fifth of its time.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: Counting<mimalloc::MiMalloc> = Counting(mimalloc::MiMalloc);
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
@@ -38,13 +40,18 @@ fn main() -> ExitCode {
     let result = match cli.command {
         Command::Verify(arguments) => return verify::run(&arguments, options, &reporter),
         Command::Axioms(arguments) => inspect::axioms(&arguments, options, &reporter),
+        Command::Audit(arguments) => audit::run(&arguments, options, &reporter),
         Command::Dump(arguments) => inspect::dump(&arguments),
         Command::Join(arguments) => join::run(&arguments, &reporter),
         Command::Compile(arguments) => return compile::run(&arguments, options, &reporter),
         Command::Search(arguments) => search::run(&arguments, &reporter),
         Command::Server(arguments) => {
-            let settings =
-                Settings { checks_proofs: !arguments.no_proofs, width: 80, ..settings::settings(&arguments.caching) };
+            let settings = Settings {
+                checks_proofs: !arguments.no_proofs,
+                warns_of_parentheses: arguments.warn_unnecessary_parens,
+                width: 80,
+                ..settings::settings(&arguments.caching)
+            };
             return u8::from(!mm0_server::serve(settings, arguments.debug)).into();
         }
         Command::Doc(arguments) => doc::run(&arguments, options, &reporter),

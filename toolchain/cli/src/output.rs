@@ -41,6 +41,7 @@ impl ProofFormat {
         match &*File::extension(path) {
             "mmb" => Ok(Self::Binary),
             "mmu" => Ok(Self::Text),
+            _ if path == Path::new("/dev/null") => Ok(Self::Binary),
             _ => Err(usage(format!(
                 "the name of a proof file to write ends in .mmb or .mmu, and {} does not",
                 path.display()

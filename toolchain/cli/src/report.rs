@@ -4,7 +4,7 @@ use annotate_snippets::{Level, Renderer, Snippet};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 use mm0_library::verify::Counts;
 use mm0_library::{Diagnostic, Result, Status, visible};
-use mm0_mm1::Severity;
+use mm0_mm1::{Message, Severity};
 use serde_json::{Value, json};
 use std::io::Write;
 use std::process::ExitCode;
@@ -121,6 +121,14 @@ impl Reporter {
             },
             |()| ExitCode::SUCCESS,
         )
+    }
+}
+
+/// Why a source has failed. The first error decides, as the others may follow from it.
+pub fn status_of(messages: &[Message]) -> Status {
+    match messages.iter().find(|message| message.severity == Severity::Error) {
+        Some(first) if first.diagnostic.status == Status::Limit => Status::Limit,
+        _ => Status::Invalid,
     }
 }
 

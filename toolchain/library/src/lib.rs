@@ -9,6 +9,7 @@ mod dag;
 mod diagnostic;
 mod forms;
 mod library;
+pub mod memory;
 pub mod mmb;
 pub mod mmu;
 pub mod names;

@@ -2,12 +2,11 @@
 //!
 //! Most of a session only grows, so a checkpoint is a few lengths. What is changed in place has its old value noted.
 
-use crate::lisp::{Switches, Value};
+use crate::lisp::{Cell, Switches, Value};
 use crate::logic::Notations;
 use crate::report::{Outcome, Tally, fail};
 use crate::session::Session;
 use foldhash::HashSet;
-use std::cell::RefCell;
 use std::rc::{Rc, Weak};
 
 /// The old contents of the references that have been written. Undoing a write also breaks any cycle that it made, which
@@ -15,7 +14,7 @@ use std::rc::{Rc, Weak};
 #[derive(Default)]
 pub struct Journal {
     is_kept: bool,
-    writes: Vec<(Weak<RefCell<Value>>, Value)>,
+    writes: Vec<(Weak<Cell>, Value)>,
     /// The number of writes at the last checkpoint, and the addresses of the references written since.
     settled: usize,
     written: HashSet<usize>,
@@ -29,7 +28,7 @@ impl Journal {
     }
 
     /// Every change to a reference goes through here.
-    pub fn write(&mut self, cell: &Rc<RefCell<Value>>, value: Value) {
+    pub fn write(&mut self, cell: &Rc<Cell>, value: Value) {
         let old = cell.replace(value);
         if self.is_kept && self.written.insert(Rc::as_ptr(cell) as usize) {
             self.writes.push((Rc::downgrade(cell), old));

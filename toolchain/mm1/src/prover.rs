@@ -6,7 +6,7 @@
 use crate::builtins::{MANY, Table, named};
 use crate::lisp::{Atom, AtomMap, Procedure, Value, atom};
 use crate::logic::{Lowering, Proof, Solved};
-use crate::report::{Escape, Outcome, Position, fail, fault};
+use crate::report::{Escape, Outcome, Position, fail, fault, limit};
 use crate::session::Session;
 use mm0_library::{Item, Library, Role, Term, Theorem};
 use mm0_prover::{Failure, Form, Host, Package, Problem, Script, Solution, Tag};
@@ -66,8 +66,9 @@ impl Session {
 
     /// Reports all but the last, which it returns.
     fn report_failures(&mut self, failures: Vec<Failure>) -> Escape {
+        let kind: fn(Position, String) -> Escape = if self.machine.check_limits().is_ok() { fault } else { limit };
         let escape = |own: Failure| {
-            own.details.into_iter().fold(fault(own.at, own.message), |escape, (label, text)| escape.with(label, text))
+            own.details.into_iter().fold(kind(own.at, own.message), |escape, (label, text)| escape.with(label, text))
         };
         let mut escapes: Vec<_> = failures.into_iter().map(escape).collect();
         let last = escapes.pop().unwrap_or_else(|| fault(0, "the tactic has failed"));
@@ -188,7 +189,7 @@ impl Host for Session {
         let mut table = if let Value::Map(table) = self.atoms[atom::TAGS].global.resolve() {
             table
         } else {
-            Rc::new(AtomMap::new())
+            Rc::new(AtomMap::default())
         };
         Rc::make_mut(&mut table).insert(key, Value::atom(name));
         let (at, meaning) = (self.origin(item).0, &mut self.atoms[atom::TAGS]);
@@ -196,7 +197,7 @@ impl Host for Session {
     }
 
     fn interruption(&self) -> Option<String> {
-        self.machine.check_time().err().map(|escape| escape.into_fault().diagnostic.message)
+        self.machine.check_limits().err().map(|escape| escape.into_fault().diagnostic.message)
     }
 
     fn width(&self) -> usize {

@@ -3,7 +3,7 @@
 use crate::session::Session;
 use crate::source::Location;
 pub use crate::source::Position;
-use mm0_library::Diagnostic;
+use mm0_library::{Diagnostic, Status};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -47,6 +47,11 @@ pub type Outcome<T = ()> = Result<T, Escape>;
 /// A fault at position zero is placed at the innermost call.
 pub fn fault(at: Position, message: impl Into<String>) -> Escape {
     Escape::from(Diagnostic::invalid(message)).at(at)
+}
+
+/// The input may be right, but takes more than is allowed.
+pub fn limit(at: Position, message: impl Into<String>) -> Escape {
+    Escape::from(Diagnostic::new(Status::Limit, message)).at(at)
 }
 
 pub fn fail<T>(at: Position, message: impl Into<String>) -> Outcome<T> {

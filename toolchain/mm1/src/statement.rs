@@ -4,7 +4,7 @@ use crate::editor::Sense;
 use crate::lisp::{Atom, Value, atom};
 use crate::logic::{Binder, Declaration, Written};
 use crate::reader::Reader;
-use crate::report::{Outcome, Position, Severity, fail};
+use crate::report::{Outcome, Position, Severity, fail, limit};
 use crate::session::Session;
 use mm0_library::{Item, MAX_LEVEL, MAX_SORTS, MODIFIERS, Sort, recurse};
 
@@ -97,7 +97,7 @@ impl Session {
             return fail(at, "this sort is already declared");
         }
         if self.library.sorts.len() == MAX_SORTS {
-            return fail(at, "more than 128 sorts");
+            return Err(limit(at, "more than 128 sorts"));
         }
         let sort = self.library.add_sort(Sort { name: self.name(name), doc, modifiers });
         self.bind(name, Item::Sort(sort), at, None);

@@ -97,11 +97,11 @@ fn a_spec_is_checked_for_being_well_formed() {
           |
           statement: term t {p: wff}: wff;
         exit 1
-        error: an expression before this has the wrong sort
-         --> a.mm0:2:23
+        error: this expression has the sort set, where a provable sort is needed
+         --> a.mm0:2:21
           |
         2 | axiom a (x: set): $ x $;
-          |                       ^
+          |                     ^
           |
         exit 1
         error: expected a variable, a term, a prefix token or (

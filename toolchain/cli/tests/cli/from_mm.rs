@@ -46,7 +46,8 @@ fn a_database_becomes_a_spec_and_its_proofs() {
 
         --| Implication.
         --|
-        --| It groups only with parentheses.
+        --| It groups only with
+        --| parentheses.
         term wi (ph ps: wff): wff;
 
         pure sort set;

@@ -1,5 +1,7 @@
 //! The `mm0` command as its users run it. `UPDATE_EXPECT=1 cargo test` renews the snapshots.
 
+mod audit;
+mod compatibility;
 mod compile;
 mod doc;
 mod editor;
@@ -11,9 +13,11 @@ mod from_mm;
 mod imports;
 mod inspect;
 mod join;
+mod limits;
 mod mm1;
 mod notation;
 mod outputs;
 mod server;
+mod server_files;
 mod unproved;
 mod verify;

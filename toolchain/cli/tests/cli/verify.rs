@@ -187,11 +187,11 @@ fn a_string_that_cannot_be_given_is_refused() {
           |                ^^^^^
           |
         exit 1
-        error: an expression before this has the wrong sort
-         --> a.mm0:3:21
+        error: this expression has the sort hex, where string is needed
+         --> a.mm0:3:18
           |
         3 | output string: $ x0 $;
-          |                     ^
+          |                  ^^
           |
         exit 1
         error: string is the only kind of input and output

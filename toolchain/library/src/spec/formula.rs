@@ -2,8 +2,9 @@
 
 use super::read::{Fault, Parsed};
 use crate::notation::{APPLICATION_LEVEL, MAX_LEVEL};
-use crate::{DagBuilder, Kind, Library, Literal, NodeId, PROVABLE, Syntax, Variable, recurse};
+use crate::{DagBuilder, Kind, Library, Literal, NodeId, PROVABLE, Status, Syntax, Variable, recurse};
 use foldhash::HashMap;
+use std::ops::Range;
 
 /// What the tokens of a formula mean, apart from variables.
 #[derive(Default)]
@@ -33,6 +34,13 @@ pub struct Parser<'a> {
     pub end: usize,
 }
 
+/// An expression, and where it stands in the spec.
+#[derive(Clone)]
+struct Written {
+    node: NodeId,
+    span: Range<usize>,
+}
+
 /// Splits off the first token, which is empty at the end.
 fn split_token<'a>(syntax: &Syntax, text: &'a [u8]) -> (&'a [u8], &'a [u8]) {
     let text = text.trim_ascii_start();
@@ -42,15 +50,18 @@ fn split_token<'a>(syntax: &Syntax, text: &'a [u8]) -> (&'a [u8], &'a [u8]) {
 impl<'a> Parser<'a> {
     /// Reads all of the formula, and coerces it to `sort` or else to a provable one.
     pub fn whole(&mut self, sort: Option<u8>) -> Parsed<NodeId> {
-        let node = self.expression(0)?;
+        let whole = self.expression(0)?;
         self.require(b"")?;
-        let library = self.library;
-        let is_provable = |sort: u8| library.sorts[usize::from(sort)].modifiers & PROVABLE != 0;
-        self.coerce(node, &|found| sort.map_or(is_provable(found), |sort| sort == found))
+        self.coerce(whole, sort)
+    }
+
+    /// That of the next token.
+    fn offset(&self) -> usize {
+        self.end - self.rest.trim_ascii_start().len()
     }
 
     fn fault(&self, message: &'static str) -> Fault {
-        (self.end - self.rest.trim_ascii_start().len(), message)
+        Fault::at(self.offset(), message)
     }
 
     fn require(&mut self, expected: &[u8]) -> Parsed {
@@ -62,17 +73,19 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn expression(&mut self, lowest: u32) -> Parsed<NodeId> {
+    fn expression(&mut self, lowest: u32) -> Parsed<Written> {
+        let start = self.offset();
         let (mut node, mut level) = recurse(|| self.operand())?;
         loop {
+            let so_far = Written { node, span: start..self.end - self.rest.len() };
             let token = split_token(&self.library.syntax, self.rest).0;
             match self.vocabulary.infixes.get(token).map(|&index| &self.library.syntax.notations[index]) {
                 Some(infix) if infix.level >= lowest && infix.level <= level => {
-                    (node, level) =
-                        (recurse(|| self.literals(infix.term, &infix.literals[1..], Some(node)))?, infix.level);
+                    node = recurse(|| self.literals(infix.term, &infix.literals[1..], Some(so_far)))?;
+                    level = infix.level;
                 }
                 _ if level < lowest => return Err(self.fault("an operand binds too loosely for its place")),
-                _ => return Ok(node),
+                _ => return Ok(so_far),
             }
         }
     }
@@ -88,7 +101,7 @@ impl<'a> Parser<'a> {
         self.rest = rest;
         if token == b"(" {
             let inner = self.expression(0)?;
-            return self.require(b")").map(|()| (inner, MAX_LEVEL));
+            return self.require(b")").map(|()| (inner.node, MAX_LEVEL));
         }
         if let Some(&index) = self.context.places.get(token) {
             return Ok((self.context.dag.variable(index), MAX_LEVEL));
@@ -99,7 +112,7 @@ impl<'a> Parser<'a> {
         Ok((self.apply(term, arguments)?, if arity == 0 { MAX_LEVEL } else { APPLICATION_LEVEL }))
     }
 
-    fn literals(&mut self, term: u32, literals: &[Literal], left: Option<NodeId>) -> Parsed<NodeId> {
+    fn literals(&mut self, term: u32, literals: &[Literal], left: Option<Written>) -> Parsed<NodeId> {
         let mut arguments = vec![left; self.library.terms[term as usize].scope.arity];
         for literal in literals {
             match *literal {
@@ -111,21 +124,28 @@ impl<'a> Parser<'a> {
         self.apply(term, arguments.ok_or(self.fault("the notation leaves out an argument"))?)
     }
 
-    fn apply(&mut self, term: u32, mut arguments: Vec<NodeId>) -> Parsed<NodeId> {
-        for (node, binder) in arguments.iter_mut().zip(self.library.terms[term as usize].scope.arguments()) {
-            *node = self.coerce(*node, &|sort| sort == binder.of.sort)?;
-        }
+    fn apply(&mut self, term: u32, arguments: Vec<Written>) -> Parsed<NodeId> {
+        let binders = self.library.terms[term as usize].scope.arguments();
+        let coerced =
+            arguments.into_iter().zip(binders).map(|(argument, binder)| self.coerce(argument, Some(binder.of.sort)));
+        let arguments = coerced.collect::<Parsed<Vec<_>>>()?;
         Ok(self.context.dag.add(Kind::Application(term), &arguments))
     }
 
-    fn coerce(&mut self, node: NodeId, is_wanted: &dyn Fn(u8) -> bool) -> Parsed<NodeId> {
+    /// Without a `wanted` sort, any provable one will do.
+    fn coerce(&mut self, Written { node, span }: Written, wanted: Option<u8>) -> Parsed<NodeId> {
         let sort = match self.context.dag.kind(node) {
             Kind::Application(term) => self.library.terms[term as usize].returns.sort,
             Kind::Variable(index) => self.context.variables[index as usize].of.sort,
             _ => unreachable!("a formula has only expressions"),
         };
-        let path =
-            self.path(sort, is_wanted, &mut 0).ok_or(self.fault("an expression before this has the wrong sort"))?;
+        let declared = |sort: u8| &self.library.sorts[usize::from(sort)];
+        let is_wanted = |found: u8| wanted.map_or(declared(found).modifiers & PROVABLE != 0, |wanted| wanted == found);
+        let Some(path) = self.path(sort, &is_wanted, &mut 0) else {
+            let wanted = wanted.map_or("a provable sort", |wanted| &declared(wanted).name);
+            let message = format!("this expression has the sort {}, where {wanted} is needed", declared(sort).name);
+            return Err(Fault { span, message: message.into(), status: Status::Invalid });
+        };
         Ok(path.into_iter().rfold(node, |node, term| self.context.dag.add(Kind::Application(term), &[node])))
     }
 

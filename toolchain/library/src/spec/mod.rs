@@ -5,11 +5,13 @@
 mod fit;
 mod formula;
 pub(crate) mod lexer;
+mod pitfalls;
 mod read;
 pub(crate) mod strings;
 mod write;
 
 pub use fit::{fit_names, fit_notation};
-pub use read::{Spec, read};
+pub use pitfalls::pitfalls;
+pub use read::{Fault, Spec, read};
 pub use strings::spell;
-pub use write::{write, write_with_notation};
+pub use write::{require_writable, write, write_with_notation};

@@ -5,9 +5,23 @@ use super::lexer::{Lexer, Token};
 use crate::notation::MAX_LEVEL;
 use crate::*;
 use foldhash::HashMap;
+use std::borrow::Cow;
+use std::ops::Range;
 
-/// An offset in the spec, and what is wrong there.
-pub type Fault = (usize, &'static str);
+/// What is wrong in a spec. An empty span stands for the token that starts there.
+#[derive(Clone, Debug)]
+pub struct Fault {
+    pub span: Range<usize>,
+    pub message: Cow<'static, str>,
+    pub status: Status,
+}
+
+impl Fault {
+    pub(super) fn at(offset: usize, message: &'static str) -> Self {
+        Self { span: offset..offset, message: message.into(), status: Status::Invalid }
+    }
+}
+
 pub type Parsed<T = ()> = std::result::Result<T, Fault>;
 
 #[derive(Default)]
@@ -18,6 +32,8 @@ pub struct Spec {
     pub starts: Vec<usize>,
     pub io_statements: Vec<IoStatement>,
     pub fault: Option<Fault>,
+    /// Where the last whole statement ends.
+    pub read_to: usize,
 }
 
 /// `input string: parts;` or `output string: parts;`
@@ -45,7 +61,15 @@ pub fn read(text: &[u8]) -> Spec {
     let mut reader =
         Reader { lexer: Lexer::new(text), spec, sorts, vocabulary, context, dummies, hypotheses, bound: 0 };
     while reader.spec.fault.is_none() && reader.lexer.peek().0 != Token::End {
-        reader.spec.fault = reader.statement().err();
+        let count = reader.spec.library.order.len();
+        match reader.statement() {
+            Ok(()) => reader.spec.read_to = reader.lexer.offset,
+            Err(fault) => {
+                reader.spec.library.truncate(count);
+                reader.spec.starts.truncate(count);
+                reader.spec.fault = Some(fault);
+            }
+        }
     }
     reader.spec
 }
@@ -56,7 +80,7 @@ fn string(bytes: &[u8]) -> String {
 
 impl<'a> Reader<'a> {
     fn fault(&self, message: &'static str) -> Fault {
-        (self.lexer.peek().1.start, message)
+        Fault::at(self.lexer.peek().1.start, message)
     }
 
     fn require(&mut self, byte: u8) -> Parsed {
@@ -106,8 +130,11 @@ impl<'a> Reader<'a> {
         while let Some(bit) = MODIFIERS.iter().position(|modifier| modifier.as_bytes() == keyword) {
             (modifiers, keyword) = (modifiers | 1 << bit, self.word()?);
         }
-        if keyword != b"sort" || self.spec.library.sorts.len() == MAX_SORTS {
-            return Err(self.fault("expected a statement"));
+        if keyword != b"sort" {
+            return Err(Fault::at(self.lexer.offset - keyword.len(), "expected a statement"));
+        }
+        if self.spec.library.sorts.len() == MAX_SORTS {
+            return Err(Fault { status: Status::Limit, ..self.fault("limit: more than 128 sorts") });
         }
         let name = self.word()?;
         self.sorts.insert(name, self.spec.library.add_sort(Sort { name: string(name), doc: String::new(), modifiers }));
@@ -329,7 +356,8 @@ impl<'a> Reader<'a> {
             return Err(unsupported);
         }
         self.require(b':')?;
-        let string = *self.sorts.get(&b"string"[..]).ok_or((start, "no sort named string has been declared"))?;
+        let string =
+            *self.sorts.get(&b"string"[..]).ok_or(Fault::at(start, "no sort named string has been declared"))?;
         let mut parts = Vec::new();
         while self.lexer.peek().0 != Token::Other(b';') {
             parts.push(match self.optional_word() {

@@ -2,11 +2,13 @@
 
 use crate::characters::width;
 use crate::print::Printer;
-use crate::{Item, Library, Literal, MAX_LEVEL, Notation, visible};
+use crate::{Diagnostic, Item, Library, Literal, MAX_LEVEL, Notation, Result, visible};
 use foldhash::HashMap;
 use rayon::prelude::*;
 
 const WIDTH: usize = 100;
+const MOST_SYMBOLS_IN_A_STATEMENT: u64 = 1 << 25;
+const MOST_SYMBOLS: u64 = 1 << 28;
 
 /// Every term is written by its name. The library's names must be identifiers, and no variable may hide a term.
 pub fn write(library: &Library) -> String {
@@ -71,26 +73,56 @@ fn notation(library: &Library, printer: &Printer, notation: &Notation, levels: &
     )
 }
 
-/// Wraps each paragraph. Control characters count as spaces, so none can end the comment early.
+/// Keeps the lines, as they are Markdown. Control characters count as spaces, so none can end the comment early.
 fn doc_comment(doc: &str) -> String {
-    let mut paragraphs = Vec::new();
-    for paragraph in doc.split("\n\n") {
-        let mut lines: Vec<String> = Vec::new();
-        for word in paragraph.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty()) {
-            match lines.last_mut() {
-                Some(line) if width(line) + 1 + width(word) <= WIDTH => line.extend([" ", word]),
-                _ => lines.push(format!("--| {word}")),
+    let is_break = |character: char| character.is_control() || matches!(character, '\u{2028}' | '\u{2029}');
+    let lines = doc.trim_end().lines().skip_while(|line| line.trim().is_empty());
+    lines.map(|line| format!("--| {}", line.replace(is_break, " ")).trim_end().to_owned() + "\n").collect()
+}
+
+/// A spec has no sharing, so a small library can have a huge one.
+pub fn require_writable(library: &Library) -> Result {
+    let mut total = 0;
+    for item in library.public_items() {
+        let (dag, roots) = match item {
+            Item::Sort(_) => continue,
+            Item::Term(term) => {
+                let term = &library.terms[term as usize];
+                (&term.scope.dag, term.body.into_iter().collect())
             }
+            Item::Theorem(theorem) => {
+                let theorem = &library.theorems[theorem as usize];
+                (&theorem.scope.dag, theorem.formulas())
+            }
+        };
+        let mut sizes: Vec<u64> = Vec::new();
+        for node in 0..roots.iter().max().map_or(0, |last| last + 1) {
+            let size = 1 + dag.children(node).iter().map(|&child| sizes[child as usize]).sum::<u64>();
+            sizes.push(size.min(MOST_SYMBOLS));
         }
-        paragraphs.extend((!lines.is_empty()).then(|| lines.join("\n") + "\n"));
+        let size: u64 = roots.iter().map(|&root| sizes[root as usize]).sum();
+        total += size;
+        if size > MOST_SYMBOLS_IN_A_STATEMENT || total > MOST_SYMBOLS {
+            let error = Diagnostic::limit("written out, the statement has over 2^25 symbols, or the spec over 2^28");
+            return Err(error
+                .in_declaration(library.name(item))
+                .with("help", "give its repeated parts defs of their own"));
+        }
     }
-    paragraphs.join("--|\n")
+    Ok(())
 }
 
 #[cfg(test)]
 mod tests {
+    use super::doc_comment;
+
     #[test]
     fn a_doc_comment_stays_a_comment() {
-        assert_eq!(super::doc_comment(" a\raxiom\u{2028}b\n c\n\n\n\nd\0 "), "--| a axiom b c\n--|\n--| d\n");
+        assert_eq!(doc_comment("\na\raxiom\u{2028}b\nd\0 "), "--| a axiom b\n--| d\n");
+    }
+
+    #[test]
+    fn a_doc_comment_keeps_its_lines() {
+        assert_eq!(doc_comment("* a\n  * b\n\n```\nx\n```\n"), "--| * a\n--|   * b\n--|\n--| ```\n--| x\n--| ```\n");
     }
 }

@@ -44,8 +44,12 @@ struct Pages<T>(MmapMut, PhantomData<T>);
 impl<T: Zeroable> Pages<T> {
     fn new() -> Result<Self> {
         let pages = MmapOptions::new().len(size_of::<T>()).no_reserve_swap().map_anon();
-        let pages = pages
-            .map_err(|error| Diagnostic::limit(format!("cannot reserve address space for the kernel: {error}")))?;
+        let pages = pages.map_err(|error| {
+            Diagnostic::limit(format!("cannot reserve address space for the kernel: {error}")).with(
+                "help",
+                "raise ulimit -v, or use -j 1; the kernel reserves gigabytes, and touches only what it needs",
+            )
+        })?;
         Ok(Self(pages, PhantomData))
     }
 

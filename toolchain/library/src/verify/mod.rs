@@ -113,8 +113,8 @@ impl<'a> Proofs<'a> {
             return Ok(Vec::new());
         }
         let (spec, mut library) = (spec::read(&joined.text), mmb::read_statements(&self.bytes)?);
-        if let Some((offset, message)) = spec.fault {
-            return Err(token::blame(joined, &spec.library.syntax, Diagnostic::invalid(message), offset));
+        if let Some(fault) = spec.fault {
+            return Err(token::describe(joined, &spec.library.syntax, fault));
         }
         library.adopt(&spec.library);
         let (mut evaluator, mut output) = (Evaluator::new(&library), Vec::new());

@@ -2,9 +2,23 @@
 
 use crate::characters::{character_at, name_invisible};
 use crate::source::Joined;
+use crate::spec::Fault;
 use crate::spec::lexer::{Lexer, Token};
 use crate::{Diagnostic, Syntax};
 use std::ops::Range;
+
+pub fn describe(joined: &Joined, syntax: &Syntax, Fault { span, message, status }: Fault) -> Box<Diagnostic> {
+    let diagnostic = Diagnostic::new(status, message);
+    if span.is_empty() {
+        return blame(joined, syntax, diagnostic, span.start);
+    }
+    // An unknown operator ends the operand before it, which may then be refused for its sort.
+    let note = formula_around(&joined.text, span.start).and_then(|around| {
+        let rest = joined.text[span.end..around.end].trim_ascii_start();
+        syntax.why_unknown(&joined.text[around.clone()], around.len() - rest.len())
+    });
+    joined.blame_span(diagnostic.with_note(note), span)
+}
 
 /// Marks the token at `offset`, and adds what cannot be seen of why it is refused.
 pub fn blame(joined: &Joined, syntax: &Syntax, diagnostic: Box<Diagnostic>, offset: usize) -> Box<Diagnostic> {

@@ -2,15 +2,12 @@
 
 use super::{Options, Proofs, token};
 use crate::source::{File, Joined};
-use crate::{Diagnostic, Item, Kind, Result, Role, Type, Variable, mmb, spec};
+use crate::{Item, Kind, Result, Role, Type, Variable, mmb, spec};
 
 /// The inner result is what its `output` statements spell, which may take a def whose body the spec leaves out.
 pub fn well_formed(file: &File, options: Options) -> Result<Result<Vec<u8>>> {
     let joined = Joined::new(file)?;
-    let spec::Spec { mut library, starts, fault, .. } = spec::read(&joined.text);
-    if let Some((offset, message)) = fault {
-        return Err(token::blame(&joined, &library.syntax, Diagnostic::invalid(message), offset));
-    }
+    let spec::Spec { mut library, starts, fault, read_to, .. } = spec::read(&joined.text);
     let mut stand_ins = Vec::new();
     for (position, &item) in library.order.iter().enumerate() {
         match item {
@@ -33,6 +30,13 @@ pub fn well_formed(file: &File, options: Options) -> Result<Result<Vec<u8>>> {
     }
     let made = File::new(&file.path, mmb::write(&library, false)?);
     let proofs = Proofs { stand_ins, ..Proofs::binary(&made) };
+    // The reader is more lenient than the kernel, so its fault may follow from an error that it has passed over.
+    if let Some(fault) = fault {
+        let before = File::new(&file.path, joined.text[..read_to].to_vec());
+        if proofs.verify_but_for_sorry(Some(&before), options).is_ok() {
+            return Err(token::describe(&joined, &library.syntax, fault));
+        }
+    }
     let Some(mut error) = proofs.verify_but_for_sorry(Some(file), options).err() else {
         return Ok(proofs.strings(&joined));
     };

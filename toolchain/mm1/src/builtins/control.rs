@@ -28,7 +28,7 @@ pub const TABLE: Table = &[
         let calls = s.machine.calls.iter().rev().flatten().filter(|_| matches!(place, Value::Bool(true)));
         let report = calls.take(16).fold(fault(at, String::from_utf8_lossy(&text)), |report, &at| report.leaving(at));
         s.reports.add(severity(s, kind)?, report);
-        s.machine.check_time().map(|()| Value::Undef)
+        s.machine.check_limits().map(|()| Value::Undef)
     }),
     ("copy-span", 2, 2, |_, a, _| Ok(a[1].moved_to(a[0].position()))),
     ("stack-span", 1, 1, |s, a, _| {
@@ -40,6 +40,11 @@ pub const TABLE: Table = &[
     ("set-timeout", 1, 1, |s, a, _| {
         s.machine.switches.timeout =
             Some(s.want_index(&a[0])?).filter(|&time| time != 0).map(|time| Duration::from_millis(time as u64));
+        Ok(Value::Undef)
+    }),
+    ("set-memory-limit", 1, 1, |s, a, _| {
+        let bytes = isize::try_from(s.want_index(&a[0])?.saturating_mul(1 << 20));
+        s.machine.switches.most_bytes = bytes.ok().filter(|&bytes| bytes != 0).unwrap_or(isize::MAX);
         Ok(Value::Undef)
     }),
     ("set-stack-limit", 1, 1, |s, a, _| {
@@ -76,5 +81,5 @@ fn severity(session: &Session, kind: &Value) -> Outcome<Severity> {
 fn say(session: &mut Session, severity: Severity, at: Position, text: &Value) -> Outcome<Value> {
     let text = session.want_string(text)?;
     session.reports.say(severity, at, String::from_utf8_lossy(&text));
-    session.machine.check_time().map(|()| Value::Undef)
+    session.machine.check_limits().map(|()| Value::Undef)
 }

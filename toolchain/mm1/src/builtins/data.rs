@@ -1,12 +1,14 @@
 //! Lists, strings, references and atom maps.
 
 use super::{MANY, Table};
-use crate::lisp::{AtomMap, Procedure, Value};
-use crate::report::{Outcome, Position, fail};
+use crate::lisp::{AtomMap, Pair, Procedure, Value};
+use crate::report::{Outcome, Position, fail, limit};
 use crate::session::Session;
 use std::rc::Rc;
 
 const LONGEST_STRING: usize = 1 << 28;
+/// With its two counts of references.
+const PAIR_BYTES: usize = size_of::<Pair>() + 2 * size_of::<usize>();
 
 pub const TABLE: Table = &[
     ("not", 0, MANY, |_, a, _| Ok(Value::Bool(!a.iter().any(Value::is_truthy)))),
@@ -46,7 +48,9 @@ pub const TABLE: Table = &[
         None => fail(at, "the range is not inside the string"),
     }),
     ("string->list", 1, 1, |s, a, _| {
-        Ok(Value::list(s.want_string(&a[0])?.iter().map(|&byte| Value::Int(byte.into()))))
+        let text = s.want_string(&a[0])?;
+        s.machine.require_room(text.len() * PAIR_BYTES)?;
+        Ok(Value::list(text.iter().map(|&byte| Value::Int(byte.into()))))
     }),
     ("list->string", 1, 1, |s, a, _| {
         let byte = |code: &Value| u8::try_from(s.want_index(code)?).map_err(|_| s.mistyped("a byte", code));
@@ -87,7 +91,10 @@ fn nth(session: &mut Session, arguments: Vec<Value>, _: Position) -> Outcome<Val
 }
 
 fn map(session: &mut Session, arguments: Vec<Value>, at: Position) -> Outcome<Value> {
-    let lists = arguments[1..].iter().map(|list| session.want_list(list)).collect::<Outcome<Vec<_>>>()?;
+    let lists = arguments[1..]
+        .iter()
+        .map(|list| session.machine.require_room(0).and_then(|()| session.want_list(list)))
+        .collect::<Outcome<Vec<_>>>()?;
     let Some(length) = lists.first().map(Vec::len) else { return session.call(at, arguments[0].clone(), Vec::new()) };
     if lists.iter().any(|list| list.len() != length) {
         return fail(at, "the lists differ in length");
@@ -102,10 +109,10 @@ fn string_append(session: &mut Session, parts: Vec<Value>, at: Position) -> Outc
     for part in &parts {
         text.extend(session.text_of(part));
         if text.len() > LONGEST_STRING {
-            return fail(at, "the string would have more than 256 MiB");
+            return Err(limit(at, "the string would have more than 256 MiB"));
         }
     }
-    session.machine.check_time().map(|()| Value::string(text))
+    session.machine.check_limits().map(|()| Value::string(text))
 }
 
 /// Setting an open metavariable also sets those that it was unified with.

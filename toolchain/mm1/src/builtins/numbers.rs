@@ -2,7 +2,7 @@
 
 use super::{MANY, Table};
 use crate::lisp::Value;
-use crate::report::{Outcome, fail};
+use crate::report::{Outcome, fail, limit};
 use crate::session::Session;
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -79,7 +79,7 @@ fn fold(
             {
                 return Ok(Value::Int(result));
             }
-            session.machine.check_time()?;
+            session.machine.check_limits()?;
             big(integer(session, &result)?, integer(session, next)?).map(Value::from)
         }),
     }
@@ -94,7 +94,7 @@ fn compare(session: &Session, arguments: &[Value], holds: fn(Ordering) -> bool) 
 }
 
 fn within(bits: u64) -> Outcome {
-    if bits > MOST_BITS { fail(0, format!("the result would have more than {MOST_BITS} bits")) } else { Ok(()) }
+    if bits > MOST_BITS { Err(limit(0, format!("the result would have more than {MOST_BITS} bits"))) } else { Ok(()) }
 }
 
 fn power(base: BigInt, exponent: &BigInt) -> Outcome<BigInt> {

@@ -3,13 +3,12 @@
 //! Loading moves atoms, positions and the numbers of declarations to where they are in the loading session.
 
 use super::Numbering;
-use crate::lisp::{Atom, Value};
+use crate::lisp::{Atom, Cell};
 use crate::session::Session;
 use crate::source::Position;
 use foldhash::HashMap;
 use mm0_library::recurse;
 use std::any::Any;
-use std::cell::RefCell;
 use std::rc::Rc;
 
 pub fn put_number(out: &mut Vec<u8>, mut number: u64) {
@@ -39,7 +38,7 @@ pub struct Writer<'a> {
     atoms: HashMap<Atom, usize>,
     shared: HashMap<usize, usize>,
     cell_numbers: HashMap<usize, usize>,
-    pub cells: Vec<Rc<RefCell<Value>>>,
+    pub cells: Vec<Rc<Cell>>,
 }
 
 pub struct Loader<'a> {
@@ -48,7 +47,7 @@ pub struct Loader<'a> {
     pub rest: &'a [u8],
     atoms: Vec<Atom>,
     shared: Vec<Rc<dyn Any>>,
-    pub cells: Vec<Rc<RefCell<Value>>>,
+    pub cells: Vec<Rc<Cell>>,
 }
 
 impl<'a> Writer<'a> {
@@ -202,7 +201,7 @@ impl Stored for Atom {
 }
 
 /// The contents of references come after all else, so that nothing that is being written contains itself.
-impl Stored for Rc<RefCell<Value>> {
+impl Stored for Rc<Cell> {
     fn store(&self, writer: &mut Writer) {
         let number = *writer.cell_numbers.entry(Rc::as_ptr(self) as usize).or_insert(writer.cells.len());
         writer.cells.extend((number == writer.cells.len()).then(|| self.clone()));

@@ -3,7 +3,7 @@
 use super::pattern::Pattern;
 use super::{Atom, Procedure, Value, atom};
 use crate::editor::Sense;
-use crate::report::{Outcome, Position, fail};
+use crate::report::{Outcome, Position, fail, limit};
 use crate::session::Session;
 use std::rc::Rc;
 
@@ -86,7 +86,7 @@ pub fn proper(list: &Value, at: Position) -> Outcome<Vec<Value>> {
 impl Translator<'_> {
     pub fn nested<T>(&mut self, at: Position, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         if self.session.machine.nesting == DEEPEST {
-            return fail(at, format!("code is nested more than {DEEPEST} deep"));
+            return Err(limit(at, format!("code is nested more than {DEEPEST} deep")));
         }
         self.session.machine.nesting += 1;
         let result = mm0_library::recurse(|| inner(self));

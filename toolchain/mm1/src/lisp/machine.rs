@@ -1,14 +1,15 @@
 //! The evaluator's limits and switches.
 
 use crate::compiler::Settings;
-use crate::report::{Outcome, Position, fail, fault};
+use crate::report::{Escape, Outcome, Position, fail, limit};
 use crate::session::Session;
-use mm0_library::recurse;
+use cpu_time::ThreadTime;
+use mm0_library::{memory, recurse};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-/// Libraries ask for much less, which would make their verdict depend on the machine's load.
+/// Libraries ask for much less, which would make their verdict depend on the machine's speed.
 const SHORTEST_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// What Lisp can set, for the rest of its file.
@@ -16,6 +17,8 @@ const SHORTEST_TIMEOUT: Duration = Duration::from_secs(5);
 pub struct Switches {
     pub timeout: Option<Duration>,
     pub deepest: usize,
+    /// How much more memory one statement may hold than there was at its start.
+    pub most_bytes: isize,
     pub checks_proofs: bool,
     pub warns_of_unused: bool,
     pub warns_of_parentheses: bool,
@@ -29,8 +32,26 @@ pub struct Machine {
     /// Where each open call was made, and the last call in tail position that it has led to.
     pub calls: Vec<[Position; 2]>,
     pub ticks: u64,
-    started: Instant,
+    start: Start,
     depth: usize,
+}
+
+/// The clocks and the memory at the start of a statement.
+struct Start {
+    wall: Instant,
+    processor: Duration,
+    memory: isize,
+}
+
+impl Start {
+    fn now() -> Self {
+        Self { wall: Instant::now(), processor: ThreadTime::now().as_duration(), memory: memory::taken() }
+    }
+
+    /// Only processor time counts, so that load changes no verdict. The wall clock is cheaper to read, and never behind it.
+    fn is_older_than(&self, time: Duration) -> bool {
+        self.wall.elapsed() > time && ThreadTime::now().as_duration().saturating_sub(self.processor) > time
+    }
 }
 
 impl Machine {
@@ -38,16 +59,17 @@ impl Machine {
         let switches = Switches {
             timeout: Some(SHORTEST_TIMEOUT),
             deepest: 200_000,
+            most_bytes: 1 << 30,
             checks_proofs: settings.checks_proofs,
             warns_of_unused: true,
             warns_of_parentheses: settings.warns_of_parentheses,
         };
         let (cancelled, nesting, calls, ticks, depth) = Default::default();
-        Self { switches, cancelled, nesting, calls, ticks, started: Instant::now(), depth }
+        Self { switches, cancelled, nesting, calls, ticks, start: Start::now(), depth }
     }
 
     pub fn restart(&mut self) {
-        self.started = Instant::now();
+        self.start = Start::now();
     }
 
     pub fn is_cancelled(&self) -> bool {
@@ -56,14 +78,29 @@ impl Machine {
 
     pub fn tick(&mut self) -> Outcome {
         self.ticks += 1;
-        if self.ticks.is_multiple_of(256) { self.check_time() } else { Ok(()) }
+        self.require_room(0)?;
+        if self.ticks.is_multiple_of(256) { self.check_limits() } else { Ok(()) }
     }
 
-    pub fn check_time(&self) -> Outcome {
+    /// Fails unless the statement may take this much more memory.
+    #[inline]
+    pub fn require_room(&self, bytes: usize) -> Outcome {
+        let held = memory::taken().wrapping_sub(self.start.memory).saturating_add_unsigned(bytes);
+        if held > self.switches.most_bytes { Err(self.out_of_memory()) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn out_of_memory(&self) -> Escape {
+        limit(0, format!("this takes more than {} MiB", self.switches.most_bytes >> 20))
+            .with("help", "(set-memory-limit MIB) allows more")
+    }
+
+    pub fn check_limits(&self) -> Outcome {
+        self.require_room(0)?;
         match self.switches.timeout.map(|timeout| timeout.max(SHORTEST_TIMEOUT)) {
             _ if self.is_cancelled() => fail(0, "the check was cancelled"),
-            Some(timeout) if self.started.elapsed() > timeout => {
-                Err(fault(0, format!("this takes more than {} ms", timeout.as_millis()))
+            Some(timeout) if self.start.is_older_than(timeout) => {
+                Err(limit(0, format!("this takes more than {} ms", timeout.as_millis()))
                     .with("help", "(set-timeout MS) allows more"))
             }
             _ => Ok(()),
@@ -75,7 +112,7 @@ impl Session {
     /// Runs one level of a recursion on values, which may be deep or circular.
     pub fn nested<T>(&mut self, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         if self.machine.depth >= self.machine.switches.deepest {
-            return Err(fault(0, "the recursion is too deep").with("help", "(set-stack-limit N) allows more"));
+            return Err(limit(0, "the recursion is too deep").with("help", "(set-stack-limit N) allows more"));
         }
         self.machine.tick()?;
         self.machine.depth += 1;

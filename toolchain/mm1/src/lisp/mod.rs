@@ -13,4 +13,4 @@ pub use code::{Clause, Code, Function, Item, SYNTAX_FORMS, defined_name, defined
 pub use evaluate::Environment;
 pub use machine::{Machine, Switches};
 pub use pattern::Pattern;
-pub use value::{AtomMap, Builtin, Pair, Procedure, Target, Value};
+pub use value::{AtomMap, Builtin, Cell, Pair, Procedure, Target, Value};

@@ -12,9 +12,17 @@ use num_bigint::BigInt;
 use num_traits::ToPrimitive;
 use std::cell::RefCell;
 use std::collections::BTreeMap;
+use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
 
-pub type AtomMap = BTreeMap<Atom, Value>;
+// Each container drops its contents with `recurse`, as a chain of them may be of any length.
+
+#[derive(Clone, Default)]
+pub struct AtomMap(BTreeMap<Atom, Value>);
+
+/// What a reference points to.
+#[derive(Default)]
+pub struct Cell(RefCell<Value>);
 
 #[derive(Clone, Default)]
 pub enum Value {
@@ -31,7 +39,7 @@ pub enum Value {
     Formula(Position, Position),
     Pair(Rc<Pair>),
     /// A chain of references never leads back to itself.
-    Ref(Rc<RefCell<Value>>),
+    Ref(Rc<Cell>),
     Map(Rc<AtomMap>),
     Procedure(Rc<Procedure>),
     /// The contents of a metavariable that has no value yet, and where it was made.
@@ -85,6 +93,59 @@ impl Drop for Pair {
     }
 }
 
+impl Drop for Cell {
+    fn drop(&mut self) {
+        // A pair sees to its own contents.
+        if matches!(self.0.get_mut(), Value::Ref(_)) {
+            recurse(|| *self.0.get_mut() = Value::Undef);
+        }
+    }
+}
+
+impl Drop for AtomMap {
+    fn drop(&mut self) {
+        recurse(|| self.0.clear());
+    }
+}
+
+impl Drop for Procedure {
+    fn drop(&mut self) {
+        match self {
+            Self::Constant(value) => recurse(|| *value = Value::Undef),
+            Self::Partial(function, argument) => recurse(|| (*function, *argument) = Default::default()),
+            _ => {}
+        }
+    }
+}
+
+impl FromIterator<(Atom, Value)> for AtomMap {
+    fn from_iter<I: IntoIterator<Item = (Atom, Value)>>(entries: I) -> Self {
+        Self(entries.into_iter().collect())
+    }
+}
+
+impl Deref for Cell {
+    type Target = RefCell<Value>;
+
+    fn deref(&self) -> &RefCell<Value> {
+        &self.0
+    }
+}
+
+impl Deref for AtomMap {
+    type Target = BTreeMap<Atom, Value>;
+
+    fn deref(&self) -> &Self::Target {
+        &self.0
+    }
+}
+
+impl DerefMut for AtomMap {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.0
+    }
+}
+
 impl From<BigInt> for Value {
     fn from(number: BigInt) -> Self {
         number.to_i64().map_or_else(|| Self::Big(Rc::new(number)), Self::Int)
@@ -128,7 +189,7 @@ impl Value {
     }
 
     pub fn reference(contents: Self) -> Self {
-        Self::Ref(Rc::new(RefCell::new(contents)))
+        Self::Ref(Rc::new(Cell(RefCell::new(contents))))
     }
 
     pub fn goal(statement: Self, at: Position) -> Self {
@@ -163,7 +224,7 @@ impl Value {
     }
 
     /// The last reference of a chain.
-    pub fn cell(&self) -> Option<Rc<RefCell<Self>>> {
+    pub fn cell(&self) -> Option<Rc<Cell>> {
         let Self::Ref(first) = self else { return None };
         let mut cell = first.clone();
         loop {

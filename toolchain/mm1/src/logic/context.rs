@@ -1,10 +1,9 @@
 //! The variables, facts, goals and metavariables of the declaration being built, and how they are shown.
 
-use crate::lisp::{Atom, Target, Value, atom};
+use crate::lisp::{Atom, Cell, Target, Value, atom};
 use crate::report::{Escape, Outcome, Position, fail};
 use crate::session::Session;
 use mm0_library::{DagBuilder, Kind, NodeId, Printer, Type, Variable, recurse};
-use std::cell::RefCell;
 use std::rc::Rc;
 
 #[derive(Default)]
@@ -19,7 +18,7 @@ pub struct Context {
     pub new_goals: Vec<Value>,
     pub closer: Value,
     /// The metavariables that were unified with another.
-    pub aliases: Vec<Rc<RefCell<Value>>>,
+    pub aliases: Vec<Rc<Cell>>,
     /// `(:solved statement n)` is the proof with that place here.
     pub solved: Vec<Rc<Solved>>,
     /// The theorem that is being proved: its name, the number of its hypotheses, and its conclusion.

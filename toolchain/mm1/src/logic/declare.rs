@@ -4,7 +4,7 @@ use super::context::Fact;
 use super::lower::Lowering;
 use super::proofs::Proof;
 use crate::lisp::{Atom, Target, Value, atom};
-use crate::report::{Outcome, Position, Severity, fail, fault};
+use crate::report::{Outcome, Position, Severity, fail, fault, limit};
 use crate::session::Session;
 use mm0_library::{Hypothesis, Item, Kind, MAX_BOUND_VARIABLES, PURE, Role, Scope, Term, Theorem, Type};
 
@@ -80,17 +80,17 @@ impl Session {
         }
         let heading = Heading { name, at, visibility, doc };
         if is_term {
-            let body = value.map(|value| self.evaluate(&value)).transpose()?;
+            let mut body = value.map(|value| self.evaluate(&value)).transpose()?;
             let sort = last.as_ref().map(|of| self.want_sort(&of.items().next().unwrap_or_default())).transpose()?;
             let target = sort.map_or(Target::Unknown, Target::Regular);
-            self.infer_binders(binders, body.iter().map(|body| (target, body)), true)?;
+            self.infer_binders(binders, target, body.as_mut_slice(), true)?;
             let returns = last.map(|of| self.written_type(&of)).transpose()?;
             let body = body.map(|body| self.elaborate(target, &body)).transpose()?;
             return self.finish_term(heading, returns, body);
         }
         let written = hypotheses.iter().filter_map(|hypothesis| hypothesis.of.as_ref()).chain(&last);
-        let formulas = written.map(|formula| self.evaluate(formula)).collect::<Outcome<Vec<_>>>()?;
-        self.infer_binders(binders, formulas.iter().map(|formula| (Target::Provable, formula)), false)?;
+        let mut formulas = written.map(|formula| self.evaluate(formula)).collect::<Outcome<Vec<_>>>()?;
+        self.infer_binders(binders, Target::Provable, &mut formulas, false)?;
         let mut formulas =
             formulas.iter().map(|formula| self.elaborate(Target::Provable, formula)).collect::<Outcome<Vec<_>>>()?;
         let conclusion = formulas.pop().unwrap_or_default();
@@ -104,88 +104,6 @@ impl Session {
             this.require_no_goals(at).map(|()| goal)
         });
         self.finish_theorem(heading, hypotheses, conclusion, prove)
-    }
-
-    /// Notes the target of each name in a pre-expression that is not a term, or that a variable hides.
-    fn find_uses(
-        &mut self,
-        target: Target,
-        source: &Value,
-        variables: &[Atom],
-        uses: &mut Vec<(Atom, Position, Target)>,
-    ) -> Outcome {
-        let Some((head, rest)) = source.as_application().filter(|(head, _)| *head != atom::BLANK) else {
-            return Ok(());
-        };
-        match self.term_of(head).filter(|_| !variables.contains(&head)) {
-            Some(term) => (0..self.library.terms[term as usize].scope.arity).zip(rest.items()).try_for_each(
-                |(index, argument)| {
-                    let wanted = Target::of(self.library.terms[term as usize].scope.variables[index].of);
-                    self.nested(|this| this.find_uses(wanted, &argument, variables, uses))
-                },
-            ),
-            None => {
-                uses.extend(rest.as_pair().is_none().then_some((head, source.position(), target)));
-                Ok(())
-            }
-        }
-    }
-
-    /// Fills the context's variables. Those that are not declared come first, in alphabetical order; in a def they are
-    /// dummies.
-    fn infer_binders<'a>(
-        &mut self,
-        declared: Vec<Binder>,
-        formulas: impl Iterator<Item = (Target, &'a Value)>,
-        is_def: bool,
-    ) -> Outcome {
-        let (mut uses, mut binders) = (Vec::new(), Vec::<Binder>::new());
-        let dependencies = declared.iter().flat_map(|binder| &binder.of).flat_map(|of| of.items().skip(1));
-        let dependencies: Vec<_> = dependencies.filter_map(|name| Some((name.as_atom()?, name.position()))).collect();
-        let variables: Vec<_> = declared
-            .iter()
-            .map(|binder| binder.name)
-            .chain(dependencies.iter().map(|dependency| dependency.0))
-            .collect();
-        formulas
-            .into_iter()
-            .try_for_each(|(target, formula)| self.find_uses(target, formula, &variables, &mut uses))?;
-        let is_dependency = |name| dependencies.iter().any(|dependency| dependency.0 == name);
-        for (name, at) in dependencies.iter().copied().chain(uses.iter().map(|&(name, at, _)| (name, at))) {
-            if declared.iter().chain(&binders).all(|binder| binder.name != name) {
-                let is_dummy = is_def && !is_dependency(name);
-                binders.push(Binder { name, at, is_dummy, is_bound: is_dummy || is_dependency(name), of: None });
-            }
-        }
-        binders.sort_by_key(|binder| self.atoms[binder.name].name.clone());
-        binders.extend(declared);
-        binders.sort_by_key(|binder| binder.is_dummy);
-        for Binder { name, at, is_bound, is_dummy, of } in binders {
-            let targets = || uses.iter().filter(|used| used.0 == name).map(|used| used.2);
-            let is_bound = is_bound || of.is_none() && targets().any(|target| matches!(target, Target::Bound(_)));
-            let of = match of {
-                Some(of) => self.written_type(&of)?,
-                None => Type { sort: self.infer_sort(name, at, &targets().collect::<Vec<_>>())?, ..Type::default() },
-            };
-            if is_dummy {
-                self.add_dummy(name, of.sort, at)?;
-            } else {
-                self.add_argument(name, Type { bound: is_bound, ..of }, at)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// The sort that can be coerced to all that a variable is used as.
-    fn infer_sort(&self, name: Atom, at: Position, targets: &[Target]) -> Outcome<u8> {
-        let sorts: Vec<u8> = targets.iter().filter_map(|target| target.sort()).collect();
-        let found = sorts.iter().copied().find(|&from| sorts.iter().all(|&to| self.path(from, to).is_some()));
-        let only_provable =
-            self.provable_sorts().next().filter(|_| sorts.is_empty() && self.provable_sorts().count() == 1);
-        let cause = if sorts.is_empty() { "nothing shows the sort of" } else { "no sort fits all uses of" };
-        found
-            .or(only_provable.filter(|_| targets.contains(&Target::Provable)))
-            .ok_or_else(|| fault(at, format!("{cause} {}", self.name(name))))
     }
 
     /// A list of a sort and its dependencies.
@@ -207,7 +125,7 @@ impl Session {
         if of.bound {
             let count = self.context.variables.iter().filter(|variable| variable.1.bound).count();
             if count == MAX_BOUND_VARIABLES {
-                return fail(at, "more than 55 bound variables");
+                return Err(limit(at, "more than 55 bound variables"));
             }
             if of.dependencies != 0
                 || self.library.sorts[usize::from(of.sort)].modifier_names().any(|modifier| modifier == "strict")

@@ -4,10 +4,10 @@
 
 use super::context::Solved;
 use crate::lisp::{Atom, Target, Value, atom};
-use crate::report::{Outcome, fail, fault};
+use crate::report::{Outcome, fail, fault, limit};
 use crate::session::Session;
 use foldhash::HashMap;
-use mm0_library::{DagBuilder, Kind, MAX_BOUND_VARIABLES, NodeId, Printer, Variable};
+use mm0_library::{DagBuilder, Kind, MAX_BOUND_VARIABLES, NodeId, Printer, Variable, recurse};
 use std::rc::Rc;
 
 #[derive(Default)]
@@ -114,7 +114,7 @@ impl Lowering {
                 );
             }
             if bound_count(session) + index == MAX_BOUND_VARIABLES {
-                return fail(0, "more than 55 bound variables are needed");
+                return Err(limit(0, "more than 55 bound variables are needed"));
             }
             self.dummies.push(place);
         }
@@ -139,16 +139,7 @@ impl Lowering {
             (Role::Proof, ..) => return self.step(session, head, parts),
             (Role::Conversion, atom::SYM, [_]) => (Kind::Sym, self.all(session, parts, role)?),
             (Role::Conversion, atom::UNFOLD, [def, arguments, dummies @ .., rest]) if dummies.len() < 2 => {
-                let dummies = dummies.first().map_or(Ok(Vec::new()), |dummies| session.want_list(dummies))?;
-                let (def, arguments) = (session.want_atom(def)?, session.want_list(arguments)?);
-                let folded = self.list(session, def, &arguments, Role::Expression)?;
-                let values = self.all(session, &[arguments, dummies].concat(), Role::Expression)?;
-                let def = &session.library.terms[session.term_named(def, 0)? as usize];
-                let Some(body) = def.body.filter(|_| values.len() == def.scope.variables.len()) else {
-                    return fail(0, format!("{} is not a def with this many dummies", def.name));
-                };
-                let body = self.dag.instantiate(&def.scope.dag, body, &values)[body as usize];
-                (Kind::Unfold, vec![folded, body, self.lower(session, rest, role)?])
+                return self.unfold(session, def, arguments, dummies.first(), rest);
             }
             (_, _, []) if session.context.place(head).is_some() && session.term_of(head).is_none() => {
                 return self.atom(session, head, role);
@@ -170,6 +161,52 @@ impl Lowering {
             }
         };
         Ok(self.dag.add(kind, &children))
+    }
+
+    /// Without a list of dummies, the def's body is the left side of `rest`. The kernel checks that it fits.
+    fn unfold(
+        &mut self,
+        session: &mut Session,
+        def: &Value,
+        arguments: &Value,
+        dummies: Option<&Value>,
+        rest: &Value,
+    ) -> Outcome<NodeId> {
+        let name = session.want_atom(def)?;
+        let arguments = session.want_list(arguments)?;
+        let folded = self.list(session, name, &arguments, Role::Expression)?;
+        let written = dummies.map_or(Ok(Vec::new()), |dummies| session.want_list(dummies))?;
+        let values = self.all(session, &[arguments, written].concat(), Role::Expression)?;
+        let def = &session.library.terms[session.term_named(name, 0)? as usize];
+        let body = match def.body {
+            Some(body) if values.len() == def.scope.variables.len() => {
+                Some(self.dag.instantiate(&def.scope.dag, body, &values)[body as usize])
+            }
+            Some(_) if dummies.is_none() => None,
+            _ => return fail(0, format!("{} is not a def with this many dummies", def.name)),
+        };
+        let rest = self.lower(session, rest, Role::Conversion)?;
+        let body = body.unwrap_or_else(|| self.side(rest, true, &mut HashMap::default()));
+        Ok(self.dag.add(Kind::Unfold, &[folded, body, rest]))
+    }
+
+    /// The left or the right side of what a conversion proves.
+    fn side(&mut self, conversion: NodeId, is_left: bool, known: &mut HashMap<(NodeId, bool), NodeId>) -> NodeId {
+        if let Some(&side) = known.get(&(conversion, is_left)) {
+            return side;
+        }
+        let parts = self.dag.children(conversion).to_vec();
+        let side = recurse(|| match self.dag.kind(conversion) {
+            Kind::Sym => self.side(parts[0], !is_left, known),
+            Kind::Unfold if !is_left => self.side(parts[2], is_left, known),
+            Kind::Cong(term) => {
+                let sides: Vec<_> = parts.iter().map(|&part| self.side(part, is_left, known)).collect();
+                self.dag.add(Kind::Application(term), &sides)
+            }
+            _ => parts[0],
+        });
+        known.insert((conversion, is_left), side);
+        side
     }
 
     /// Its steps are left for the kernel to check.

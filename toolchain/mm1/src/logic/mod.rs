@@ -3,6 +3,7 @@
 //! As Lisp values, an expression is a variable's atom, `(term arguments...)` or a metavariable. A proof is a
 //! hypothesis's atom, `(theorem arguments... proofs...)`, `(:conv target conversion proof)` or a goal.
 
+mod binders;
 mod context;
 mod declare;
 mod expression;

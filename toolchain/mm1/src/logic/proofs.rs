@@ -108,6 +108,11 @@ impl Session {
             };
             // Only an explanation needs the names.
             let Err(mut error) = run(true).or_else(|_| run(false)) else { return };
+            // Such a limit is no declaration's fault.
+            if error.status == Status::Limit && error.declaration.is_none() && error.offset.is_none() {
+                self.reports.error(0, error.into());
+                break;
+            }
             let named =
                 error.declaration.take().and_then(|name| self.atoms[self.atoms.find(name.as_bytes())?].declaration);
             let Some(item) = named.or(library.order.last().copied()) else { return };

@@ -1,10 +1,9 @@
 //! Makes two expressions equal, by assigning metavariables and unfolding defs.
 
-use crate::lisp::{Target, Value, atom};
+use crate::lisp::{Cell, Target, Value, atom};
 use crate::report::{Escape, Outcome, fault};
 use crate::session::Session;
 use foldhash::HashSet;
-use std::cell::RefCell;
 use std::rc::Rc;
 
 impl Session {
@@ -131,9 +130,10 @@ impl Session {
 }
 
 /// `seen` has the shared pairs that have been searched.
-fn occurs(cell: &Rc<RefCell<Value>>, value: &Value, seen: &mut HashSet<usize>) -> bool {
+fn occurs(cell: &Rc<Cell>, value: &Value, seen: &mut HashSet<usize>) -> bool {
     match value {
-        Value::Ref(other) => Rc::ptr_eq(cell, other) || occurs(cell, &other.borrow(), seen),
+        // An open metavariable is the end of its chain.
+        Value::Ref(_) => value.cell().is_some_and(|last| Rc::ptr_eq(cell, &last) || occurs(cell, &last.borrow(), seen)),
         Value::Pair(pair) if Rc::strong_count(pair) == 1 || seen.insert(Rc::as_ptr(pair) as usize) => {
             mm0_library::recurse(|| occurs(cell, &pair.head, seen) || occurs(cell, &pair.tail, seen))
         }
