@@ -7,7 +7,6 @@ use crate::{Dag, Diagnostic, Item, Kind, Library, Role, visible};
 use foldhash::{HashMap, HashSet};
 use std::collections::BTreeSet;
 
-#[expect(clippy::vec_box, reason = "a diagnostic is built and passed on in its box")]
 pub fn pitfalls(joined: &Joined, spec: &Spec) -> Vec<Box<Diagnostic>> {
     let unseen = unseen_characters(&joined.text);
     let alike = look_alikes(&joined.text, &spec.library);
