@@ -15,8 +15,8 @@ pub const SORTS: usize = 128;
 pub const TERMS: usize = ARENA_MIB << 8;
 pub const THEOREMS: usize = ARENA_MIB << 10;
 pub const STATEMENTS: usize = SORTS + TERMS + THEOREMS;
-/// Binders and symbols of all statements together.
-pub const CODE: usize = ARENA_MIB << 14;
+/// Binders and symbols of all statements together. In a small arena, the lists of fixed size leave less room.
+pub const CODE: usize = ARENA_MIB << if ARENA_MIB < 256 { 14 } else { 15 };
 /// Stack entries and saved steps of one proof, slots of one pattern, and tokens of one statement.
 pub const SLOTS: usize = ARENA_MIB << 11;
 /// Words of the nodes that one declaration builds.
