@@ -2,6 +2,7 @@
 
 mod bench;
 mod bench_compile;
+mod bench_scaling;
 mod bench_server;
 mod bench_tactics;
 mod bootstrap;
@@ -60,6 +61,8 @@ enum Task {
     Bench(bench::Args),
     /// Measure the MM1 compiler on one file, alone or against another compiler
     BenchCompile(bench_compile::Args),
+    /// Measure how the MM1 compiler's time grows with its input
+    BenchScaling(bench_scaling::Args),
     /// Measure how soon the language server answers an edit, alone or against another server
     BenchServer(bench_server::Args),
     /// Measure the time that tactics take, and the size of their proofs
@@ -81,6 +84,7 @@ fn main() -> ExitCode {
         Task::Conformance(args) => conformance::run(args),
         Task::Bench(args) => bench::run(args).map(|()| ExitCode::SUCCESS),
         Task::BenchCompile(args) => bench_compile::run(args).map(|()| ExitCode::SUCCESS),
+        Task::BenchScaling(args) => bench_scaling::run(args).map(|()| ExitCode::SUCCESS),
         Task::BenchServer(args) => bench_server::run(args).map(|()| ExitCode::SUCCESS),
         Task::BenchTactics(args) => bench_tactics::run(args).map(|()| ExitCode::SUCCESS),
         Task::Replicate(args) => replicate::run(args).map(|()| ExitCode::SUCCESS),

@@ -31,5 +31,15 @@ fn main() -> io::Result<()> {
             format!("{prelude} do (def (f) {example});\x0Ctheorem t: $ p $ = (f);"),
         )?;
     }
+    let examples =
+        include_str!("../../../docs/tactics.md").split("```").filter_map(|block| block.strip_prefix("mm1\n"));
+    for (number, example) in examples.enumerate() {
+        fs::write(corpus.join(format!("tactics{number}")), format!("\x0B{}", example.replace("import", "--")))?;
+    }
+    for (number, case) in
+        include_str!("../../../toolchain/mm1/tests/mm1/tactics/failures.txt").split("\n> ").enumerate()
+    {
+        fs::write(corpus.join(format!("failure{number}")), format!("\x0B{}", case.lines().next().unwrap_or("")))?;
+    }
     fs::write(corpus.join("seed"), include_str!("../../examples/logic.mm1"))
 }

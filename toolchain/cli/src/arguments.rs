@@ -1,6 +1,7 @@
 //! The command line, and its help.
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use mm0_library::spec::USUAL_SIZE_LIMIT;
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
@@ -60,7 +61,9 @@ pub enum Command {
     #[command(after_help = "An editor starts this. Its manual page has the set-up for VS Code, Neovim and Helix.")]
     Server(Server),
     /// Write a library as web pages, which work from disk
-    #[command(after_help = "Examples:\n  mm0 doc foo.mm1\n  mm0 doc set.mmb site --spec set.mm0")]
+    #[command(
+        after_help = "Examples:\n  mm0 doc foo.mm1\n  mm0 doc --open foo.mm0\n  mm0 doc set.mmb site --spec set.mm0 --only dirith"
+    )]
     Doc(Doc),
     /// Translate a Metamath database to a spec and a proof file
     #[command(
@@ -180,7 +183,16 @@ pub struct Compile {
     #[arg(long)]
     pub watch: bool,
     #[command(flatten)]
+    pub size: Size,
+    #[command(flatten)]
     pub caching: Caching,
+}
+
+#[derive(Args)]
+pub struct Size {
+    /// The most symbols in a spec that is written, and bytes in the steps of a Metamath proof
+    #[arg(long, value_name = "N", default_value_t = USUAL_SIZE_LIMIT)]
+    pub size_limit: u64,
 }
 
 #[derive(Args)]
@@ -244,6 +256,29 @@ pub struct Doc {
     /// Where to put index.html and pages/
     #[arg(default_value = "doc")]
     pub dir: PathBuf,
+    /// Keep only these declarations and what they need
+    #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
+    pub only: Vec<String>,
+    /// Link each declaration to its source; this is the web address of the input's folder
+    #[arg(long, value_name = "URL", allow_hyphen_values = true)]
+    pub src: Option<String>,
+    /// The order of a proof's steps
+    #[arg(long, value_enum, default_value = "post")]
+    pub order: Order,
+    /// Open the start page in a browser
+    #[arg(long)]
+    pub open: bool,
+    /// Open the page of this declaration instead
+    #[arg(long, value_name = "NAME")]
+    pub open_to: Option<String>,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Order {
+    /// Each step before its premises
+    Pre,
+    /// Each step after its premises
+    Post,
 }
 
 #[derive(Args)]
@@ -274,4 +309,6 @@ pub struct FromMm {
     /// Leave out the index of names and notation
     #[arg(short, long)]
     pub strip: bool,
+    #[command(flatten)]
+    pub size: Size,
 }

@@ -211,7 +211,7 @@ impl Job<'_> {
             let spec = File::new("<the emitted spec>", text.into_bytes());
             Proofs::binary(proofs).verify_but_for_sorry(Some(&spec), options).map(|_| spec.to_vec())
         };
-        spec::require_writable(&library)?;
+        spec::require_writable(&library, self.arguments.size.size_limit)?;
         spec::fit_notation(&mut library);
         spec::fit_names(&mut library);
         checked(spec::write_with_notation(&library)).or_else(|cause| {

@@ -15,9 +15,11 @@ pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Re
     if arguments.out.iter().any(|out| is_same_file(out, &arguments.database)) || is_same_file(spec_path, proof_path) {
         return Err(usage("the database, the spec and the proofs must be three different files"));
     }
+    let size_limit = arguments.size.size_limit;
     let file = File::read(&arguments.database)?;
     reporter.stage("translating");
-    let Translation { library, omissions } = mm0_metamath::translate(&file, &arguments.only, options.progress)?;
+    let Translation { library, omissions } =
+        mm0_metamath::translate(&file, &arguments.only, size_limit, options.progress)?;
     for Omission { label, reason } in &omissions {
         let reason = match reason {
             Reason::Own(reason) => reason.clone(),
@@ -36,7 +38,7 @@ pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Re
     drop(file);
 
     reporter.stage("encoding");
-    spec::require_writable(&library)?;
+    spec::require_writable(&library, size_limit)?;
     let spec = File::new(spec_path, spec::write(&library).into_bytes());
     let binary = File::new(proof_path, mmb::write(&library, arguments.strip)?);
     reporter.stage("checking");

@@ -1,5 +1,6 @@
 //! The `mm0` command.
 
+mod allocator;
 mod arguments;
 mod audit;
 mod compile;
@@ -19,14 +20,9 @@ mod watch;
 use arguments::{Cli, Command};
 use clap::{CommandFactory, Parser};
 use export::Target;
-use mm0_library::memory::Counting;
 use mm0_library::verify::Options;
 use mm0_mm1::Settings;
 use std::process::ExitCode;
-
-/// The Lisp makes many small values, and the system's allocator took a fifth of its time.
-#[global_allocator]
-static ALLOCATOR: Counting<mimalloc::MiMalloc> = Counting(mimalloc::MiMalloc);
 
 fn main() -> ExitCode {
     let cli = Cli::parse();

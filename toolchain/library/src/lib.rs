@@ -7,6 +7,7 @@
 pub mod characters;
 mod dag;
 mod diagnostic;
+mod excerpt;
 mod forms;
 mod library;
 pub mod memory;
@@ -24,6 +25,7 @@ pub mod verify;
 pub use characters::visible;
 pub use dag::{Dag, DagBuilder, Kind, NodeId};
 pub use diagnostic::{Diagnostic, Place, Result, Status};
+pub use excerpt::Excerpt;
 pub use library::*;
 pub use notation::{APPLICATION_LEVEL, Literal, MAX_LEVEL, Notation, Syntax};
 pub use print::{Mark, Printer};

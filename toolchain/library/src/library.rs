@@ -21,7 +21,7 @@ pub struct Library {
     pub syntax: Syntax,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Item {
     Sort(u8),
     Term(u32),

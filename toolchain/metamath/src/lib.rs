@@ -46,8 +46,9 @@ fn refuse<T>(reason: impl Into<String>) -> Attempt<T> {
 }
 
 /// Translates the statements with the labels in `only` and what they need or, if there are none, the whole database.
-pub fn translate(file: &File, only: &[String], progress: Progress) -> Result<Translation> {
-    let source = database::load(file)?;
+/// The steps of one proof may have `most_bytes` together.
+pub fn translate(file: &File, only: &[String], most_bytes: u64, progress: Progress) -> Result<Translation> {
+    let source = database::load(file, most_bytes)?;
     let database = Database::new(&source);
     if database.assertions.is_empty() {
         return Err(Diagnostic::invalid("the database has no $a or $p statement").in_file(&file.path));

@@ -173,6 +173,14 @@ impl Compiler {
         sets.iter().map(describe).collect()
     }
 
+    /// The file and the line that declare a name.
+    pub fn origin(&self, name: &str, is_sort: bool) -> Option<(&Path, usize)> {
+        let meaning = &self.session.atoms[self.session.atoms.find(name.as_bytes())?];
+        let (source, offset) =
+            self.session.sources.find(if is_sort { meaning.sort_at } else { meaning.declared_at })?;
+        Some((&source.path, 1 + source.line_of(offset).0))
+    }
+
     /// What the `output string` statements stand for.
     pub fn output(&self) -> &[u8] {
         &self.session.output

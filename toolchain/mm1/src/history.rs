@@ -84,6 +84,8 @@ impl Drop for Journal {
 #[derive(Clone, Copy, Default)]
 pub struct Mark {
     pub declarations: usize,
+    /// How many of those are sorts, terms and theorems.
+    pub items: [usize; 3],
     pub notations: usize,
     pub messages: usize,
     pub output: usize,
@@ -110,6 +112,7 @@ impl Session {
     pub fn mark(&self) -> Mark {
         Mark {
             declarations: self.library.order.len(),
+            items: [self.library.sorts.len(), self.library.terms.len(), self.library.theorems.len()],
             notations: self.library.syntax.notations.len(),
             messages: self.reports.all.len(),
             output: self.output.len(),
@@ -126,7 +129,7 @@ impl Session {
             mark: self.mark(),
             atoms: self.atoms.mark(),
             writes: self.journal.settle(),
-            linked: self.links.linked.len(),
+            linked: self.links.count(),
             delimiters: [syntax.left_delimiters.len(), syntax.right_delimiters.len()],
             notations: self.notations.clone(),
             switches: self.machine.switches,
@@ -151,7 +154,7 @@ impl Session {
         self.reports.all.truncate(to.mark.messages);
         self.output.truncate(to.mark.output);
         self.links.statements.truncate(to.imports);
-        self.links.linked.truncate(to.linked);
+        self.links.truncate(to.linked);
         self.sources.imported.truncate(to.linked);
         (self.notations, self.machine.switches, self.reports.tally) = (to.notations.clone(), to.switches, to.tally);
     }

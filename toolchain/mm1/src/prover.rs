@@ -66,9 +66,9 @@ impl Session {
 
     /// Reports all but the last, which it returns.
     fn report_failures(&mut self, failures: Vec<Failure>) -> Escape {
-        let kind: fn(Position, String) -> Escape = if self.machine.check_limits().is_ok() { fault } else { limit };
         let escape = |own: Failure| {
-            own.details.into_iter().fold(kind(own.at, own.message), |escape, (label, text)| escape.with(label, text))
+            let plain = if own.is_limit { limit(own.at, own.message) } else { fault(own.at, own.message) };
+            own.details.into_iter().fold(plain, |escape, (label, text)| escape.with(label, text))
         };
         let mut escapes: Vec<_> = failures.into_iter().map(escape).collect();
         let last = escapes.pop().unwrap_or_else(|| fault(0, "the tactic has failed"));

@@ -1,7 +1,7 @@
 //! Reads the tokens of statements, and s-expressions as Lisp values.
 
 use crate::lisp::{Atom, Atoms, Value, atom};
-use crate::report::{Escape, Outcome, Position, fail};
+use crate::report::{Escape, Outcome, Position, fail, limit};
 use crate::source::{OWN, Source, Sources};
 use mm0_library::characters::{character_at, name_invisible};
 use mm0_library::names::is_identifier_byte;
@@ -17,6 +17,8 @@ pub struct Reader {
     /// The doc comment lines skipped since this was last taken.
     pub doc: String,
 }
+
+const MOST_DIGITS: usize = 1 << 16;
 
 pub const MODIFIERS: [&str; 7] = ["pub", "abstract", "local", "pure", "strict", "provable", "free"];
 
@@ -197,14 +199,12 @@ impl Reader {
             Some(b'0'..=b'9') => {
                 let (radix, prefix) = if let [b'0', b'x' | b'X', ..] = self.rest() { (16, 2) } else { (10, 0) };
                 self.offset += prefix;
-                let digits = Some(self.take_while(|byte| char::from(byte).is_digit(radix)));
-                let number = digits
-                    .filter(|digits| digits.len() <= 1 << 16)
-                    .and_then(|digits| BigInt::parse_bytes(digits, radix));
-                number.map_or_else(
-                    || fail(at, "this is not a number of at most 65536 digits"),
-                    |number| Ok(number.into()),
-                )
+                let digits = self.take_while(|byte| char::from(byte).is_digit(radix));
+                if digits.len() > MOST_DIGITS {
+                    return Err(limit(at, format!("this number has more than {MOST_DIGITS} digits")));
+                }
+                BigInt::parse_bytes(digits, radix)
+                    .map_or_else(|| fail(at, "this is not a number"), |own| Ok(own.into()))
             }
             Some(byte) if is_atom_byte(byte) => Ok(Value::Atom(atoms.intern(self.take_while(is_atom_byte)), at)),
             _ => self.expected("an expression"),

@@ -131,6 +131,14 @@ pub struct Tally {
     pub is_hidden: [bool; 3],
     pub is_untraced: [bool; 3],
     pub counts: [usize; 3],
+    /// Hidden ones too.
+    errors: usize,
+}
+
+impl Tally {
+    pub fn has_many_errors(&self) -> bool {
+        self.errors > 100
+    }
 }
 
 /// An endless loop that prints would otherwise fill memory, and take minutes to show.
@@ -149,6 +157,7 @@ impl Reports {
     pub fn add(&mut self, severity: Severity, escape: Escape) {
         let (tally, mut own) = (&mut self.tally, escape.into_fault());
         tally.failed |= severity == Severity::Error;
+        tally.errors += usize::from(severity == Severity::Error);
         let count = &mut tally.counts[severity as usize];
         if tally.is_hidden[severity as usize] || *count > MOST_MESSAGES {
             return;
@@ -184,7 +193,14 @@ impl Session {
     fn put_at(&self, diagnostic: Box<Diagnostic>, at: Position) -> Box<Diagnostic> {
         match self.sources.find(at) {
             Some((source, _)) if source.text.is_empty() => diagnostic.in_file(&source.path),
-            Some((source, offset)) => diagnostic.in_file(&source.path).in_text(&source.text, source.token(offset)),
+            Some((source, offset)) => {
+                let (earlier_lines, start) = source.line_of(offset);
+                let token = source.token(offset);
+                let span = token.start - start..token.end - start;
+                let mut diagnostic = diagnostic.in_file(&source.path).in_text(&source.text[start..], span);
+                diagnostic.place.iter_mut().for_each(|place| place.line += earlier_lines);
+                diagnostic
+            }
             None => diagnostic,
         }
     }

@@ -23,6 +23,14 @@ enum Shape {
     Application(u32, Vec<Shape>),
 }
 
+impl Drop for Shape {
+    fn drop(&mut self) {
+        if let Self::Application(_, parts) = self {
+            recurse(|| parts.clear());
+        }
+    }
+}
+
 impl Session {
     pub fn search(&mut self, pattern: &str) -> Result<Vec<Found>> {
         let pattern = pattern.trim_ascii();
@@ -37,7 +45,7 @@ impl Session {
         ranked.sort_unstable();
         let found = |(_, number)| {
             let (source, offset) = self.sources.find(self.origin(Item::Theorem(number)).0)?;
-            let line = 1 + memchr::memchr_iter(b'\n', &source.text[..offset]).count();
+            let line = 1 + source.line_of(offset).0;
             Some(Found { item: Item::Theorem(number), path: source.path.clone(), line })
         };
         Ok(ranked.into_iter().filter_map(found).collect())

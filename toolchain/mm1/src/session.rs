@@ -73,7 +73,7 @@ impl Session {
             self.index.start_statement(at);
             if let Err(escape) = self.statement(&mut reader) {
                 // A guess may have the rest of the file read again, so there are not many.
-                let may_guess = self.reports.tally.counts[Severity::Error as usize] <= 100;
+                let may_guess = !self.reports.tally.has_many_errors();
                 // The reader looks at most a keyword ahead, and the end of the text is something to see too.
                 read_to = reader.offset.max(reader.recover(start, may_guess)) + 12;
                 let mut error = escape.into_fault();
@@ -151,7 +151,11 @@ impl Session {
         if similar.is_empty() { error } else { error.with("similar", similar) }
     }
 
+    /// Each search goes through all names, so only the first errors of a file get one.
     pub fn similar_names(&self, wanted: &str, is_candidate: impl Fn(Atom) -> bool) -> String {
+        if self.reports.tally.has_many_errors() {
+            return String::new();
+        }
         let most = (wanted.len() / 3).clamp(1, 3);
         let candidates = self.atoms.all().filter(|&atom| is_candidate(atom)).map(|atom| self.name(atom));
         let candidates = candidates.filter(|other| other.len().abs_diff(wanted.len()) <= most && wanted.len() < 100);

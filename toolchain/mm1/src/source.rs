@@ -5,7 +5,7 @@ use mm0_library::characters::character_at;
 use mm0_library::source::File;
 use std::ops::Range;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 /// Zero is nowhere. The imported texts are laid end to end from one, and the session's own starts at `OWN`.
 pub type Position = u32;
@@ -13,14 +13,24 @@ pub type Position = u32;
 /// An edit to the session's own text moves no position in another.
 pub const OWN: Position = 1 << 31;
 
-#[derive(Default, PartialEq, Eq)]
+#[derive(Default)]
 pub struct Source {
     pub path: PathBuf,
     /// With LF line ends, spaces for tabs, and no byte-order mark.
     pub text: Vec<u8>,
     /// Where and why it cannot be read as text.
     pub flaw: Option<(usize, String)>,
+    /// The offsets of its line feeds, once a message has needed them.
+    line_ends: OnceLock<Vec<usize>>,
 }
+
+impl PartialEq for Source {
+    fn eq(&self, other: &Self) -> bool {
+        self.path == other.path && self.text == other.text && self.flaw == other.flaw
+    }
+}
+
+impl Eq for Source {}
 
 #[derive(Clone, PartialEq, Eq)]
 pub struct Location {
@@ -36,19 +46,29 @@ impl std::fmt::Debug for Location {
 
 impl Source {
     pub fn new(file: &File) -> Self {
-        let (path, flaw) = (file.path.clone(), |offset, cause: &str| Some((offset, cause.to_owned())));
+        let mut source = Self::without_text(file.path.clone());
         match file.text() {
-            Err(error) => Self { path, text: Vec::new(), flaw: flaw(0, &error.message) },
-            Ok(text) if text.len() >= 1 << 30 => {
-                Self { path, text: Vec::new(), flaw: flaw(0, "the file has 1 GiB or more") }
-            }
+            Err(error) => source.flaw = Some((0, error.message)),
+            Ok(text) if text.len() >= 1 << 30 => source.flaw = Some((0, "the file has 1 GiB or more".into())),
             Ok(text) => {
                 // With such line ends, the first comment would hide the rest of the file.
-                let flaw = memchr::memchr(b'\r', &text)
-                    .and_then(|offset| flaw(offset, "a carriage return ends this line; use LF or CRLF"));
-                Self { path, text: text.iter().map(|&byte| if byte == b'\t' { b' ' } else { byte }).collect(), flaw }
+                let cause = "a carriage return ends this line; use LF or CRLF";
+                source.flaw = memchr::memchr(b'\r', &text).map(|offset| (offset, cause.into()));
+                source.text = text.iter().map(|&byte| if byte == b'\t' { b' ' } else { byte }).collect();
             }
         }
+        source
+    }
+
+    pub(crate) fn without_text(path: PathBuf) -> Self {
+        Self { path, ..Self::default() }
+    }
+
+    /// How many lines come before that of an offset, and where that starts. The end of the text is in its last line.
+    pub fn line_of(&self, offset: usize) -> (usize, usize) {
+        let ends = self.line_ends.get_or_init(|| memchr::memchr_iter(b'\n', &self.text).collect());
+        let earlier = ends.partition_point(|&end| end < offset && end + 1 < self.text.len());
+        (earlier, ends[..earlier].last().map_or(0, |end| end + 1))
     }
 
     /// The names in its import statements, each with the path that it stands for.

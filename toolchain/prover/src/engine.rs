@@ -65,6 +65,8 @@ pub struct Failure {
     pub at: Place,
     pub message: String,
     pub details: Vec<(&'static str, String)>,
+    /// The goal may be true, but takes more than is allowed.
+    pub is_limit: bool,
     /// No other way to the goal is tried.
     pub(crate) is_fatal: bool,
 }
@@ -72,7 +74,11 @@ pub struct Failure {
 pub type Result<T = ()> = std::result::Result<T, Box<Failure>>;
 
 pub fn failure(message: impl Into<String>) -> Box<Failure> {
-    Box::new(Failure { at: 0, message: message.into(), details: Vec::new(), is_fatal: false })
+    Box::new(Failure { at: 0, message: message.into(), details: Vec::new(), is_limit: false, is_fatal: false })
+}
+
+pub fn limit(message: impl Into<String>) -> Box<Failure> {
+    Box::new(Failure { is_limit: true, ..*failure(message) })
 }
 
 pub fn fail<T>(message: impl Into<String>) -> Result<T> {
@@ -146,10 +152,10 @@ impl<'h> Engine<'h> {
     pub fn spend(&mut self, work: usize) -> Result {
         self.ticks = self.ticks.wrapping_add(1);
         if let Some(cause) = self.ticks.is_multiple_of(256).then(|| self.host.interruption()).flatten() {
-            return Err(failure(cause).fatal());
+            return Err(limit(cause).fatal());
         }
         self.fuel = self.fuel.saturating_sub(work as u64);
-        if self.fuel == 0 { fail("this reaches its work limit") } else { Ok(()) }
+        if self.fuel == 0 { Err(limit("this reaches its work limit")) } else { Ok(()) }
     }
 
     /// Allows at most this much of the work that is left.

@@ -34,14 +34,14 @@ impl Page<'_> {
                     meta charset="utf-8";
                     meta http-equiv="Content-Security-Policy" content=(POLICY);
                     meta name="viewport" content="width=device-width, initial-scale=1";
-                    title { @if let Some(subject) = subject { (subject) " · " } (self.site.title) }
+                    title { @if let Some(subject) = subject { (subject) " · " } (self.site.plan.title) }
                     link rel="icon" href="data:,";
                     link rel="stylesheet" href=(self.address("site.css"));
                     script defer src=(self.address("site.js")) {}
                 }
                 body {
                     header {
-                        a .home href=(self.start_address()) { (self.site.title) }
+                        a .home href=(self.start_address()) { (self.site.plan.title) }
                         input #search type="search" placeholder="Search" aria-label="Search" autocomplete="off"
                             autocapitalize="off" spellcheck="false";
                         div #results hidden {}

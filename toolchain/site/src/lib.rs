@@ -6,17 +6,20 @@ mod comment;
 mod file_names;
 mod layout;
 mod list;
+mod origin;
 mod page;
 mod proof;
 mod search;
 mod statement;
 mod usage;
 
+pub use origin::Origin;
+
 use foldhash::HashMap;
 use mm0_library::output::{Folder, Outer};
 use mm0_library::{Item, Library, Printer, Progress, Result};
 use rayon::prelude::*;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use usage::Usage;
 
@@ -30,11 +33,21 @@ pub struct AxiomSet {
     pub axioms: Vec<u32>,
 }
 
+/// What there is to a site beside its library.
+#[derive(Clone, Copy)]
+pub struct Plan<'a> {
+    pub title: &'a str,
+    pub axiom_sets: &'a [AxiomSet],
+    /// In the library's order. It may be empty.
+    pub origins: &'a [Option<Origin>],
+    /// Whether a proof starts with its conclusion.
+    pub is_top_down: bool,
+}
+
 struct Site<'a> {
-    title: &'a str,
+    plan: Plan<'a>,
     library: &'a Library,
     printer: Printer<'a>,
-    axiom_sets: &'a [AxiomSet],
     usage: Usage,
     files: HashMap<Item, String>,
     /// A sort gives way to a declaration of the same name.
@@ -48,24 +61,28 @@ struct Page<'a> {
     is_start: bool,
 }
 
+fn files(library: &Library) -> HashMap<Item, String> {
+    let names = file_names::choose(library.order.iter().map(|&item| library.name(item)));
+    library.order.iter().copied().zip(names).collect()
+}
+
+/// Where a declaration's page is in its site.
+pub fn page_of(library: &Library, item: Item) -> PathBuf {
+    Path::new(PAGES).join(&files(library)[&item])
+}
+
 /// Replaces the site in `folder`, if there is one, once the new one is complete.
-pub fn write(library: &Library, title: &str, axiom_sets: &[AxiomSet], folder: &Path, progress: Progress) -> Result {
+pub fn write(library: &Library, plan: Plan, folder: &Path, progress: Progress) -> Result {
     let start = Outer { name: START, is_editable: false };
     let folder = Folder::stage(folder, PAGES, start, |text| text.contains(&format!("{PAGES}/site.css")))?;
     let mut items = library.order.clone();
     items.sort_by_key(|item| !matches!(item, Item::Sort(_)));
     let site = &Site {
-        title,
+        plan,
         library,
         printer: Printer::new(library).wrapped(usize::MAX),
-        axiom_sets,
         usage: Usage::new(library),
-        files: library
-            .order
-            .iter()
-            .copied()
-            .zip(file_names::choose(library.order.iter().map(|&item| library.name(item))))
-            .collect(),
+        files: files(library),
         named: items.into_iter().map(|item| (library.name(item), item)).collect(),
     };
     let (page, done) = (Page { site, is_start: false }, AtomicUsize::new(0));

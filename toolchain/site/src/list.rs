@@ -65,7 +65,7 @@ impl Page<'_> {
             (library.theorems.len() - axioms, "theorem"),
         ];
         html! {
-            h1 { (self.site.title) }
+            h1 { (self.site.plan.title) }
             p .counts { @for (count, noun) in counts { span { b { (count) } " " (noun) @if count != 1 { "s" } } " " } }
             @if self.site.list_count() > 1 {
                 details {

@@ -19,6 +19,9 @@ impl Page<'_> {
                 span { @if let Some(&after) = library.order.get(position + 1) { (self.link(after)) " →" } }
             }
             h1 { (self.kind(item)) " " (library.name(item)) }
+            @if let Some(Some(origin)) = self.site.plan.origins.get(position) {
+                p #source .note { "Source: " a href=(origin.address) { (origin.label) } }
+            }
             div .comment { (self.comment(library.doc(item))) }
             @if !matches!(item, Item::Sort(_)) { div .card { (self.signature(item)) (self.statement(item)) } }
             @if let Item::Theorem(number) = item {
@@ -48,7 +51,7 @@ impl Page<'_> {
             div #axioms {
                 @if is_free { p .note { "No axiom." } }
                 @if !sorries.is_empty() { p { strong { "Sorry" } " in:" } (self.names(&sorries)) }
-                @for set in self.site.axiom_sets {
+                @for set in self.site.plan.axiom_sets {
                     @let members: Vec<_> = axioms.extract_if(.., |&mut own| set.axioms.iter().any(|&axiom| Item::Theorem(axiom) == own)).collect();
                     @if !members.is_empty() { details { summary { code { (set.name) } " " (set.doc) } (self.names(&members)) } }
                 }

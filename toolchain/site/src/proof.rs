@@ -4,11 +4,12 @@
 
 use crate::Page;
 use crate::statement::{hypothesis_name, variable_class};
+use foldhash::{HashMap, HashSet};
 use maud::{Markup, html};
 use mm0_library::{Dag, Item, Kind, NodeId, Theorem};
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Of a longer proof, only the end is shown.
+/// Of a longer proof, only the steps nearest to the conclusion in the list are shown.
 const MOST_STEPS: usize = 10_000;
 const MOST_UNFOLDED: usize = 20;
 
@@ -25,6 +26,20 @@ fn unfolded(dag: &Dag) -> Vec<BTreeSet<u32>> {
     sets
 }
 
+/// Each step where it is first met, and before those of its premises that are new.
+fn top_down<'a>(root: NodeId, premises: impl Fn(NodeId) -> &'a [NodeId]) -> Vec<NodeId> {
+    let mut seen = HashSet::default();
+    let mut steps = Vec::new();
+    let mut waiting = vec![root];
+    while let Some(step) = waiting.pop() {
+        if seen.insert(step) {
+            steps.push(step);
+            waiting.extend(premises(step).iter().rev());
+        }
+    }
+    steps
+}
+
 impl Page<'_> {
     pub fn proof(self, theorem: &Theorem, root: NodeId) -> Markup {
         let (library, scope, dag) = (self.site.library, &theorem.scope, &theorem.scope.dag);
@@ -33,9 +48,16 @@ impl Page<'_> {
             Kind::Convert => 2,
             _ => 1,
         };
-        let uses = dag.uses(&[root], |kind, children| &children[first_premise(kind)..]);
-        let steps: Vec<NodeId> = (0..).zip(uses).filter(|&(_, uses)| uses != 0).map(|(node, _)| node).collect();
-        let (skipped, unfolded) = (steps.len().saturating_sub(MOST_STEPS), unfolded(dag));
+        let premises = |step| &dag.children(step)[first_premise(dag.kind(step))..];
+        let is_top_down = self.site.plan.is_top_down;
+        let mut steps = top_down(root, premises);
+        if !is_top_down {
+            steps.sort_unstable();
+        }
+        let numbers: HashMap<NodeId, usize> = steps.iter().copied().zip(1..).collect();
+        let left_out = steps.len().saturating_sub(MOST_STEPS);
+        let skipped = if is_top_down { 0 } else { left_out };
+        let unfolded = unfolded(dag);
         let (mut tokens, mut terms) = (BTreeMap::new(), BTreeSet::new());
         let mut formula = |node| {
             let (text, marks) = self.site.printer.marked(scope, node);
@@ -49,7 +71,7 @@ impl Page<'_> {
             text
         };
         let rows = html! {
-            @for (number, &step) in (1..).zip(&steps).skip(skipped) {
+            @for (number, &step) in (1..).zip(&steps).skip(skipped).take(MOST_STEPS) {
                 @let (kind, children) = (dag.kind(step), dag.children(step));
                 tr id=(number) {
                     th { (number) }
@@ -63,8 +85,8 @@ impl Page<'_> {
                             },
                             _ => strong { "Sorry" },
                         }
-                        @for premise in &children[first_premise(kind)..] {
-                            @let number = steps.partition_point(|step| step <= premise);
+                        @for premise in premises(step) {
+                            @let number = numbers[premise];
                             " " a href={ "#" (number) } { (number) }
                         }
                     }
@@ -83,7 +105,9 @@ impl Page<'_> {
             @if scope.variables.len() > scope.arity {
                 p .note { "With the dummy variables" code { (self.binders(scope, scope.arity..scope.variables.len())) } }
             }
-            @if skipped > 0 { p .note { "The first " (skipped) " steps are left out." } }
+            @if left_out > 0 {
+                p .note { "The " (if is_top_down { "last " } else { "first " }) (left_out) " steps are left out." }
+            }
             table #proof data-tokens=(serde_json::json!(tokens)) data-left=(left) data-right=(right) {
                 thead { tr { th { "Step" } th { "By" } th { "Statement" } } }
                 tbody { (rows) }

@@ -28,6 +28,22 @@ fn an_unfolding_may_leave_out_its_dummies() {
 }
 
 #[test]
+fn get_decl_leaves_out_dummies_and_a_pattern_still_finds_them() {
+    let source = format!(
+        "{LOGIC}def same {{.x: set}}: wff = $ all x (eq x x) $; def twice {{.x: set}}: wff = $ all x same $;
+        axiom given {{y z: set}}: $ all y (all z (eq z z)) $; theorem t: $ twice $ = '(!! given u v);
+        do {{
+          (def conversion (nth 2 (nth 1 ((nth 6 (get-decl 't))))))
+          conversion
+          (match conversion [(':unfold def arguments dummies (_ _ (':unfold _ _ inner _))) (list dummies inner)])
+        }};"
+    );
+    let result = Folder::new().with("a.mm1", source).run("compile a.mm1");
+    assert!(result.contains("(:unfold twice () (all u (:unfold same () (all v (eq v v)))))"), "{result}");
+    assert!(result.contains("info: ((u) (v))"), "{result}");
+}
+
+#[test]
 fn a_spec_gets_its_first_error() {
     let start =
         "provable sort wff; sort set;\nterm eq (a b: set): wff; infixl eq: $=$ prec 50;\nterm add (a b: set): set;";

@@ -146,7 +146,7 @@ fn proofs_that_do_not_fit_their_spec_get_no_site() {
     let folder = Folder::example().with("a.mm0", folder.text("a.mm0").replace("$ p -> p $", "$ p $"));
     assert!(folder.run("doc a.mmb").ends_with("exit 1\n"));
     folder.check(
-        "doc a.mm0",
+        "to-hol a.mm0",
         expect![[r#"
         error: a spec has no proofs; name its .mmb, .mmu or .mm1 file
          --> a.mm0
@@ -154,4 +154,75 @@ fn proofs_that_do_not_fit_their_spec_get_no_site() {
     "#]],
     );
     assert_eq!(folder.names(), ["a.mm0", "a.mmb", "a.mmu"]);
+}
+
+const TWO_THEOREMS: &str = "import \"sub folder/logic.mm1\";
+theorem wanted: $ t $ = '(same fact);
+theorem other: $ t $ = 'fact;";
+
+fn two_theorems() -> Folder {
+    let logic = "provable sort s; term unused: s; term t: s; notation t = ($T.$:max);
+        axiom fact: $ t $; axiom same (p: s): $ p $ > $ p $;";
+    Folder::new().with("a.mm1", TWO_THEOREMS).with("sub folder/logic.mm1", logic)
+}
+
+#[test]
+fn only_keeps_what_is_needed() {
+    let folder = two_theorems();
+    folder.succeed("doc a.mm1 --only wanted");
+    let exists = |name: &str| folder.0.path().join(format!("doc/pages/{name}.html")).exists();
+    assert_eq!(["wanted", "same", "t", "other", "unused"].map(exists), [true, true, true, false, false]);
+    assert!(folder.text("doc/pages/wanted.html").contains("<a href=\"t.html\">T.</a>"));
+    assert!(folder.run("doc a.mm1 --only missing").ends_with("exit 2\n"));
+}
+
+#[test]
+fn a_proof_can_start_with_its_conclusion() {
+    let folder = two_theorems();
+    for (order, steps) in [("post", ["fact", "same"]), ("pre", ["same", "fact"])] {
+        folder.succeed(&format!("doc a.mm1 --order {order}"));
+        let page = folder.text("doc/pages/wanted.html");
+        for (number, step) in (1..).zip(steps) {
+            assert!(page.contains(&format!("<th>{number}</th><td><a href=\"{step}.html\">")), "{page}");
+        }
+    }
+}
+
+#[test]
+fn declarations_link_to_their_sources() {
+    let folder = two_theorems();
+    folder.succeed("doc a.mm1 --src https://example.org/tree/");
+    assert!(folder.text("doc/pages/other.html").contains("\"https://example.org/tree/a.mm1#L3\""));
+    assert!(folder.text("doc/pages/fact.html").contains("\"https://example.org/tree/sub%20folder/logic.mm1#L2\""));
+    folder.succeed("doc a.mm1 --src -");
+    assert!(!folder.text("doc/pages/other.html").contains("Source"));
+}
+
+#[test]
+fn a_page_is_opened_in_the_browser() {
+    let folder = two_theorems();
+    for (flags, page) in [(&["--open"][..], "doc/index.html\n"), (&["--open-to", "other"], "doc/pages/other.html\n")] {
+        let browser = folder.0.path().join("browser");
+        std::fs::write(&browser, "#!/bin/sh\necho \"$1\" >asked && mv asked opened\n").unwrap();
+        std::fs::set_permissions(&browser, std::os::unix::fs::PermissionsExt::from_mode(0o755)).unwrap();
+        let mut command = folder.command(&[&["-q", "doc", "a.mm1"], flags].concat());
+        assert!(command.env("BROWSER", &browser).status().unwrap().success());
+        // The browser runs on after the command has ended.
+        let opened = folder.0.path().join("opened");
+        while !opened.exists() {
+            std::thread::yield_now();
+        }
+        assert_eq!(folder.text("opened"), page);
+        std::fs::remove_file(opened).unwrap();
+    }
+}
+
+#[test]
+fn a_spec_alone_has_pages() {
+    let spec = "provable sort s; def open: s;\n--| It is *claimed*.\ntheorem claim: $ open $;";
+    let folder = Folder::new().with("a.mm0", spec).with("wrong.mm0", "term t: s;");
+    folder.succeed("doc a.mm0");
+    let page = folder.text("doc/pages/claim.html");
+    assert!(page.contains("<em>claimed</em>") && !page.contains("Proof"), "{page}");
+    assert!(folder.run("doc wrong.mm0").ends_with("exit 1\n"));
 }

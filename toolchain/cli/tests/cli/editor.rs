@@ -46,7 +46,11 @@ impl Editor {
     }
 
     pub fn start(folder: Folder) -> Self {
-        let mut editor = Self::launch(folder, &["server"]);
+        Self::start_with(folder, &["server"])
+    }
+
+    pub fn start_with(folder: Folder, arguments: &[&str]) -> Self {
+        let mut editor = Self::launch(folder, arguments);
         editor.request(
             "initialize",
             json!({"rootUri": editor.uri(""), "capabilities": {"window": {"workDoneProgress": true}}}),

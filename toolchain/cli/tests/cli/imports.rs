@@ -161,3 +161,48 @@ fn imports_together_have_at_most_128_sorts() {
         "{output}"
     );
 }
+
+/// A file takes over the session of one that it imports, unless that was cached.
+#[test]
+fn a_chain_gives_the_same_however_much_of_it_is_cached() {
+    let link = |number: usize| {
+        let before = number - 1;
+        let base = ["", "import \"base.mm1\";", "import \"side.mm1\";"][number % 3];
+        format!(
+            "{base} import \"{before}.mm1\"; do {{ (def count {{count + 1}}) (set-timeout 0) (print count) }};
+            def d{number}: s = $ d{before} $; prefix d{number}: $#{number}$ prec max;
+            pub theorem t{number}: $ #{number} $ = 't{before};"
+        )
+    };
+    let mut folder = Folder::new()
+        .with("base.mm1", "provable sort s; term d0: s;")
+        .with("side.mm1", "sort other; import \"base.mm1\"; term o: other;")
+        .with("0.mm1", "import \"base.mm1\"; axiom t0: $ d0 $; do (def count 0);");
+    for number in 1..=12 {
+        folder = folder.with(&format!("{number}.mm1"), link(number));
+    }
+    let whole = (folder.run("compile --no-cache 12.mm1 a.mmb"), folder.bytes("a.mmb"));
+    assert!(whole.0.contains("info: 12") && whole.0.ends_with("exit 0\n"), "{}", whole.0);
+    for number in 1..=12 {
+        assert!(folder.run(&format!("compile {number}.mm1")).ends_with("exit 0\n"));
+    }
+    assert_eq!((folder.run("compile 12.mm1 a.mmb"), folder.bytes("a.mmb")), whole);
+}
+
+#[test]
+fn the_kernel_checks_what_an_imported_tactic_declares() {
+    let padding: String = (0..20).map(|number| format!("term t{number}: s;")).collect();
+    let tactic = format!(
+        "provable sort s; sort obj; {padding} term all {{x: obj}} (p: s x): s; term eq (a b: obj): s;
+        def same {{.x: obj}}: s = $ all x (eq x x) $; axiom any (p: s): $ p $;
+        do (def (declare body) (add-thm! 'made '((y obj) (z obj)) () '(same) ()
+          (list () '(:conv (same) (:unfold same () ,body) (any ,body)))));"
+    );
+    for (body, end) in [("(all y (eq y y))", "exit 0\n"), ("(all y (eq y z))", "exit 1\n")] {
+        let folder = Folder::new()
+            .with("tactic.mm1", &tactic)
+            .with("a.mm1", format!("import \"tactic.mm1\"; do (declare '{body});"))
+            .with("b.mm1", "import \"a.mm1\";");
+        assert!(folder.run("compile b.mm1").ends_with(end), "{body}");
+    }
+}

@@ -3,6 +3,7 @@
 mod audit;
 mod compatibility;
 mod compile;
+mod depth;
 mod doc;
 mod editor;
 mod explanations;

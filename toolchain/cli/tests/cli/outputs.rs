@@ -3,7 +3,7 @@
 use crate::folder::Folder;
 use std::fs;
 use std::os::unix::fs::{PermissionsExt, symlink};
-use std::os::unix::process::ExitStatusExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::Command;
 
 const SOURCE: &str = "provable sort prop; term truth: prop; axiom trivial: $ truth $;\n";
@@ -90,12 +90,24 @@ fn edits_beside_a_generated_folder_are_kept() {
 
 #[test]
 fn a_signal_leaves_nothing_behind() {
-    // SIGINT is treated alike, but is ignored where the tests run in the background.
-    let signal = 15;
+    for signal in [libc::SIGHUP, libc::SIGINT, libc::SIGTERM] {
+        leaves_nothing_behind(signal);
+    }
+}
+
+fn leaves_nothing_behind(signal: i32) {
     let folder = Folder::new().with("a.mm1", SOURCE);
     assert!(Command::new("mkfifo").arg(folder.0.path().join("pipe")).status().unwrap().success());
     // The proof file is staged, and then the run waits for a reader of the pipe.
-    let mut child = folder.command(&["compile", "a.mm1", "a.mmb", "--emit-spec", "pipe"]).spawn().unwrap();
+    let mut command = folder.command(&["compile", "a.mm1", "a.mmb", "--emit-spec", "pipe"]);
+    // Where the tests run in the background, the signal is ignored, and a child would inherit that.
+    let take_default = move || {
+        // SAFETY: `signal` may be called between a fork and an exec.
+        unsafe { libc::signal(signal, libc::SIG_DFL) };
+        Ok(())
+    };
+    // SAFETY: it does nothing else.
+    let mut child = unsafe { command.pre_exec(take_default) }.spawn().unwrap();
     while !folder.names().iter().any(|name| name.starts_with(".mm0-")) {
         assert!(child.try_wait().unwrap().is_none());
         std::thread::yield_now();

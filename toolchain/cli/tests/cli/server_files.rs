@@ -1,5 +1,6 @@
 //! The server stays in step with the editor and the disk.
 
+use crate::depth::{deep_proof, endless_tactic};
 use crate::editor::Editor;
 use crate::folder::Folder;
 use serde_json::json;
@@ -63,4 +64,23 @@ fn half_a_surrogate_pair_takes_one_column() {
     edit(23, 24, "t; term c: t");
     assert_eq!(editor.diagnostics("a.mm1"), "");
     assert_eq!(editor.about("documentSymbol", "a.mm1", "").as_array().unwrap().last().unwrap()["name"], "c");
+}
+
+#[test]
+fn a_deep_proof_does_not_end_the_server() {
+    let mut editor = Editor::start(Folder::new().with("deep.mm1", deep_proof()).with("endless.mm1", endless_tactic()));
+    editor.open("endless.mm1");
+    assert!(editor.diagnostics("endless.mm1").contains("the recursion is too deep"));
+    editor.open("deep.mm1");
+    assert_eq!(editor.diagnostics("deep.mm1"), "");
+}
+
+#[test]
+fn the_server_can_warn_of_parentheses() {
+    for (arguments, is_told) in [(&["server"][..], false), (&["server", "--warn-unnecessary-parens"], true)] {
+        let folder = Folder::new().with("a.mm1", "provable sort s; term t: s; axiom a: $ ( t ) $;");
+        let mut editor = Editor::start_with(folder, arguments);
+        editor.open("a.mm1");
+        assert_eq!(editor.diagnostics("a.mm1").contains("these parentheses are not needed"), is_told);
+    }
 }

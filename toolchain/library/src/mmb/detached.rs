@@ -30,3 +30,8 @@ pub fn renumber(commands: &[u8], number_of: impl Fn(Item) -> u32) -> Vec<u8> {
     }
     renumbered
 }
+
+/// The sorts, terms and theorems that the commands use. Some come several times.
+pub fn mentions(commands: &[u8]) -> impl Iterator<Item = Item> {
+    Mmb { bytes: commands, ..Mmb::default() }.commands(0).flatten().filter_map(|command| command.item())
+}

@@ -10,6 +10,7 @@ pub use file::Staged;
 pub use folder::{Folder, Outer};
 pub(crate) use inputs::note_input;
 pub use inputs::rewrite_in_place;
+pub use temporary::Temporary;
 
 use crate::{Diagnostic, Status};
 use std::path::Path;

@@ -14,4 +14,4 @@ pub use fit::{fit_names, fit_notation};
 pub use pitfalls::pitfalls;
 pub use read::{Fault, Spec, read};
 pub use strings::spell;
-pub use write::{require_writable, write, write_with_notation};
+pub use write::{USUAL_SIZE_LIMIT, require_writable, write, write_with_notation};

@@ -7,9 +7,6 @@ use foldhash::HashMap;
 use rayon::prelude::*;
 
 const WIDTH: usize = 100;
-const MOST_SYMBOLS_IN_A_STATEMENT: u64 = 1 << 25;
-const MOST_SYMBOLS: u64 = 1 << 28;
-
 /// Every term is written by its name. The library's names must be identifiers, and no variable may hide a term.
 pub fn write(library: &Library) -> String {
     let printer = Printer::plain(library);
@@ -80,8 +77,11 @@ fn doc_comment(doc: &str) -> String {
     lines.map(|line| format!("--| {}", line.replace(is_break, " ")).trim_end().to_owned() + "\n").collect()
 }
 
-/// A spec has no sharing, so a small library can have a huge one.
-pub fn require_writable(library: &Library) -> Result {
+/// What `--size-limit` is unless it is given.
+pub const USUAL_SIZE_LIMIT: u64 = 1 << 28;
+
+/// A spec has no sharing, so a small library can have a huge one. One statement may have an eighth of its symbols.
+pub fn require_writable(library: &Library, most_symbols: u64) -> Result {
     let mut total = 0;
     for item in library.public_items() {
         let (dag, roots) = match item {
@@ -97,16 +97,16 @@ pub fn require_writable(library: &Library) -> Result {
         };
         let mut sizes: Vec<u64> = Vec::new();
         for node in 0..roots.iter().max().map_or(0, |last| last + 1) {
-            let size = 1 + dag.children(node).iter().map(|&child| sizes[child as usize]).sum::<u64>();
-            sizes.push(size.min(MOST_SYMBOLS));
+            sizes.push(dag.children(node).iter().map(|&child| sizes[child as usize]).fold(1, u64::saturating_add));
         }
-        let size: u64 = roots.iter().map(|&root| sizes[root as usize]).sum();
-        total += size;
-        if size > MOST_SYMBOLS_IN_A_STATEMENT || total > MOST_SYMBOLS {
-            let error = Diagnostic::limit("written out, the statement has over 2^25 symbols, or the spec over 2^28");
-            return Err(error
+        let size = roots.iter().map(|&root| sizes[root as usize]).fold(0, u64::saturating_add);
+        total = size.saturating_add(total);
+        if size > most_symbols / 8 || total > most_symbols {
+            let (part, most) =
+                if size > most_symbols / 8 { ("statement", most_symbols / 8) } else { ("spec", most_symbols) };
+            return Err(Diagnostic::limit(format!("written out, the {part} has over {most} symbols"))
                 .in_declaration(library.name(item))
-                .with("help", "give its repeated parts defs of their own"));
+                .with("help", "give repeated parts defs of their own, or raise --size-limit"));
         }
     }
     Ok(())

@@ -1,11 +1,10 @@
 //! Runs the kernel's three steps on several threads, with the verdict that one thread would reach.
 
 use super::Options;
+use super::arena::{Full, Kernel, Pages, Small, Verdict};
 use crate::mmb::format::Mmb;
-use crate::{Diagnostic, Result};
-use memmap2::{MmapMut, MmapOptions};
-use mm0_verifier::{Declarations, Error, Failure, Prover, Spec, Statement, Statements};
-use std::marker::PhantomData;
+use crate::{Result, Status};
+use mm0_verifier::{Error, Failure};
 use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, OnceLock};
@@ -17,6 +16,8 @@ const STRETCH: usize = 2 << 20;
 /// So much of the spec is mapped ahead. More would add to the peak of memory, as no proof has been released yet.
 const PREPARED_TEXT: usize = 8 << 20;
 const PAGE: usize = 4096;
+/// Larger files go to the full kernel first.
+const SMALL_FILES: usize = 4 << 20;
 
 /// What a valid file declares.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,32 +34,6 @@ pub struct Refusal {
     pub statement: usize,
 }
 
-/// The kernel's state, which is valid as all zeros.
-trait Zeroable {}
-impl Zeroable for Declarations {}
-impl Zeroable for Prover {}
-impl Zeroable for Spec {}
-
-struct Pages<T>(MmapMut, PhantomData<T>);
-
-impl<T: Zeroable> Pages<T> {
-    fn new() -> Result<Self> {
-        let pages = MmapOptions::new().len(size_of::<T>()).no_reserve_swap().map_anon();
-        let pages = pages.map_err(|error| {
-            Diagnostic::limit(format!("cannot reserve address space for the kernel: {error}")).with(
-                "help",
-                "raise ulimit -v, or use -j 1; the kernel reserves gigabytes, and touches only what it needs",
-            )
-        })?;
-        Ok(Self(pages, PhantomData))
-    }
-
-    fn get(&mut self) -> &mut T {
-        // SAFETY: the mapping is aligned to a page, large enough, and holds zeros or what was written as a `T`.
-        unsafe { &mut *self.0.as_mut_ptr().cast() }
-    }
-}
-
 /// The failures found so far. The earliest counts, and a use of Sorry only if there is no other.
 struct Findings {
     all: Mutex<Vec<Refusal>>,
@@ -67,7 +42,7 @@ struct Findings {
 }
 
 impl Findings {
-    fn note(&self, statement: usize, verdict: std::result::Result<(), Failure>) {
+    fn note(&self, statement: usize, verdict: Verdict) {
         let Err(failure) = verdict else { return };
         if failure.error != Error::Sorry {
             self.last_needed.fetch_min(statement, Relaxed);
@@ -80,6 +55,7 @@ impl Findings {
     }
 }
 
+#[derive(Clone, Copy)]
 pub struct Job<'a> {
     pub proof: &'a [u8],
     /// The positions of the statements whose proofs are skipped, in order.
@@ -92,16 +68,16 @@ pub struct Job<'a> {
 }
 
 /// All the statements up to the first that cannot be declared.
-struct Declared<'a> {
-    known: &'a Declarations,
-    statements: Vec<Statement>,
+struct Declared<'a, K: Kernel> {
+    known: &'a K::Declarations,
+    statements: Vec<K::Statement>,
     is_complete: bool,
 }
 
 /// What the threads share.
-struct Run<'a> {
+struct Run<'a, K: Kernel> {
     job: Job<'a>,
-    declared: OnceLock<Declared<'a>>,
+    declared: OnceLock<Declared<'a, K>>,
     /// For each `STRETCH` of the proof file but the last, the position of the first statement that starts after it.
     stretch_ends: OnceLock<Vec<usize>>,
     /// The position of the first proof that no thread has taken.
@@ -110,18 +86,32 @@ struct Run<'a> {
 }
 
 /// The outer error means that the kernel could not be run.
-pub fn run(job: Job) -> Result<std::result::Result<Counts, Refusal>> {
-    let mut pages = Pages::<Declarations>::new()?;
+type Outcome = Result<std::result::Result<Counts, Refusal>>;
+
+pub fn run(job: Job) -> Outcome {
+    let has_room = |outcome: &Outcome| match outcome {
+        Ok(Err(refusal)) => refusal.failure.error.status() != Status::Limit as u8,
+        other => other.is_ok(),
+    };
+    let small = || Some(run_on::<Small>(job)).filter(has_room);
+    if job.proof.len() + job.text.map_or(0, <[u8]>::len) <= SMALL_FILES {
+        small().unwrap_or_else(|| run_on::<Full>(job))
+    } else {
+        run_on::<Full>(job).or_else(|no_space| small().unwrap_or(Err(no_space)))
+    }
+}
+
+fn run_on<K: Kernel>(job: Job) -> Outcome {
+    let mut pages = Pages::<K::Declarations>::new()?;
     #[cfg(target_os = "linux")]
-    if job.proof.len() > 4 << 20 {
-        // Only speed depends on the answer.
-        let _ = pages.0.advise_range(memmap2::Advice::HugePage, 0, job.proof.len().min(size_of::<Declarations>()));
+    if job.proof.len() > SMALL_FILES {
+        pages.expect_use(job.proof.len());
     }
     let file = Mmb::open(job.proof);
     let batches = file.as_ref().map_or(0, |file| (file.term_count as usize + file.theorem_count as usize) / BATCH);
     let findings = Findings { all: Mutex::default(), last_needed: AtomicUsize::new(usize::MAX) };
     let run =
-        Run { job, declared: OnceLock::new(), stretch_ends: OnceLock::new(), next: AtomicUsize::new(0), findings };
+        Run::<K> { job, declared: OnceLock::new(), stretch_ends: OnceLock::new(), next: AtomicUsize::new(0), findings };
 
     let known = pages.get();
     std::thread::scope(|scope| {
@@ -153,10 +143,10 @@ pub fn run(job: Job) -> Result<std::result::Result<Counts, Refusal>> {
     }))
 }
 
-impl<'a> Run<'a> {
-    fn declare(&self, known: &'a mut Declarations) {
+impl<'a, K: Kernel> Run<'a, K> {
+    fn declare(&self, known: &'a mut K::Declarations) {
         let mut statements = Vec::new();
-        let verdict = declare_all(known, self.job.proof, &mut statements);
+        let verdict = K::declare_all(known, self.job.proof, &mut statements);
         self.findings.note(statements.len(), verdict);
         self.declared.get_or_init(|| Declared { known, statements, is_complete: verdict.is_ok() });
     }
@@ -174,20 +164,20 @@ impl<'a> Run<'a> {
     fn check_spec(&self) -> Result {
         let Some(text) = self.job.text else { return Ok(()) };
         let Declared { known, statements, is_complete } = self.declared.wait();
-        let mut spec = Pages::<Spec>::new()?;
+        let mut spec = Pages::<K::Spec>::new()?;
         let end = is_complete.then_some(None);
         for (position, statement) in statements.iter().copied().map(Some).chain(end).enumerate() {
             if !self.findings.is_needed(position) {
                 break;
             }
-            self.findings.note(position, spec.get().expect(text, known, &statement));
+            self.findings.note(position, K::expect(spec.get(), text, known, statement));
         }
         Ok(())
     }
 
     fn check_proofs(&self) -> Result {
         let Declared { known, statements, .. } = self.declared.wait();
-        let mut prover = Pages::<Prover>::new()?;
+        let mut prover = Pages::<K::Prover>::new()?;
         loop {
             let start = self.next.fetch_add(BATCH, Relaxed);
             if start >= statements.len() || !self.findings.is_needed(start) {
@@ -197,7 +187,7 @@ impl<'a> Run<'a> {
             self.release_before(start);
             for (position, statement) in (start..).zip(&statements[start..]).take(BATCH) {
                 if self.findings.is_needed(position) && self.job.unchecked.binary_search(&position).is_err() {
-                    self.findings.note(position, prover.get().check(known, self.job.proof, statement));
+                    self.findings.note(position, K::check(prover.get(), known, self.job.proof, statement));
                 }
             }
         }
@@ -218,16 +208,4 @@ fn stretch_ends(proof: &[u8]) -> Vec<usize> {
         ends.resize(statement.span.start / STRETCH, position);
     }
     ends
-}
-
-fn declare_all(
-    known: &mut Declarations,
-    proof: &[u8],
-    declared: &mut Vec<Statement>,
-) -> std::result::Result<(), Failure> {
-    let mut statements = Statements::open(proof)?;
-    while let Some(statement) = known.declare(&mut statements)? {
-        declared.push(statement);
-    }
-    Ok(())
 }

@@ -1,5 +1,6 @@
 //! Runs the kernel on a proof file and its spec, and says why it refuses them.
 
+mod arena;
 mod explain;
 mod kernel;
 mod step;

@@ -93,7 +93,7 @@ fn nth(session: &mut Session, arguments: Vec<Value>, _: Position) -> Outcome<Val
 fn map(session: &mut Session, arguments: Vec<Value>, at: Position) -> Outcome<Value> {
     let lists = arguments[1..]
         .iter()
-        .map(|list| session.machine.require_room(0).and_then(|()| session.want_list(list)))
+        .map(|list| session.machine.check_limits().and_then(|()| session.want_list(list)))
         .collect::<Outcome<Vec<_>>>()?;
     let Some(length) = lists.first().map(Vec::len) else { return session.call(at, arguments[0].clone(), Vec::new()) };
     if lists.iter().any(|list| list.len() != length) {
@@ -107,20 +107,20 @@ fn map(session: &mut Session, arguments: Vec<Value>, at: Position) -> Outcome<Va
 fn string_append(session: &mut Session, parts: Vec<Value>, at: Position) -> Outcome<Value> {
     let mut text = Vec::new();
     for part in &parts {
+        session.machine.check_limits()?;
         text.extend(session.text_of(part));
         if text.len() > LONGEST_STRING {
             return Err(limit(at, "the string would have more than 256 MiB"));
         }
     }
-    session.machine.check_limits().map(|()| Value::string(text))
+    Ok(Value::string(text))
 }
 
 /// Setting an open metavariable also sets those that it was unified with.
 fn set(session: &mut Session, arguments: Vec<Value>, _: Position) -> Outcome<Value> {
+    session.context.goals.may_have_closed |= matches!(arguments[0].resolve(), Value::Goal(_));
     let target = match (&arguments[0], arguments[0].resolve()) {
-        (Value::Ref(cell), Value::Metavariable(..))
-            if session.context.aliases.iter().any(|alias| Rc::ptr_eq(alias, cell)) =>
-        {
+        (Value::Ref(cell), Value::Metavariable(..)) if session.context.aliases.contains_key(&Rc::as_ptr(cell)) => {
             arguments[0].cell().map(Value::Ref)
         }
         _ => None,
@@ -135,6 +135,7 @@ fn want_map(session: &Session, value: &Value) -> Outcome<Rc<AtomMap>> {
 fn new_map(session: &mut Session, entries: Vec<Value>, _: Position) -> Outcome<Value> {
     let mut map = Rc::default();
     for entry in &entries {
+        session.machine.check_limits()?;
         match &session.want_list(entry)?[..] {
             parts @ ([_] | [_, _]) => insert(session, &mut map, &[&[Value::Undef], parts].concat())?,
             _ => return Err(session.mistyped("a key and its value", entry)),

@@ -89,8 +89,15 @@ fn compare(session: &Session, arguments: &[Value], holds: fn(Ordering) -> bool) 
     if let [Value::Int(x), Value::Int(y)] = arguments {
         return Ok(Value::Bool(holds(x.cmp(y))));
     }
-    let numbers = arguments.iter().map(|value| integer(session, value)).collect::<Outcome<Vec<_>>>()?;
-    Ok(Value::Bool(numbers.array_windows().all(|[x, y]| holds(x.cmp(y)))))
+    let mut previous = integer(session, &arguments[0])?;
+    let mut all_hold = true;
+    for value in &arguments[1..] {
+        session.machine.check_limits()?;
+        let number = integer(session, value)?;
+        all_hold &= holds(previous.cmp(&number));
+        previous = number;
+    }
+    Ok(Value::Bool(all_hold))
 }
 
 fn within(bits: u64) -> Outcome {

@@ -2,6 +2,7 @@
 
 use super::{MANY, Table};
 use crate::lisp::{Atom, Target, Value, atom};
+use crate::logic::Goals;
 use crate::report::{Outcome, Position, Severity, fail};
 use crate::session::Session;
 use mm0_library::Item;
@@ -20,9 +21,9 @@ pub const TABLE: Table = &[
     ("goal-type", 1, 1, |s, a, _| {
         if let Value::Goal(goal) = a[0].resolve() { Ok(goal.head.clone()) } else { Err(s.mistyped("a goal", &a[0])) }
     }),
-    ("get-goals", 0, 0, |s, _, _| Ok(Value::list(s.context.goals.clone()))),
+    ("get-goals", 0, 0, |s, _, _| Ok(Value::list(s.context.goals.iter().cloned()))),
     ("set-goals", 0, MANY, |s, a, _| {
-        s.context.set_goals(a);
+        s.context.goals = Goals::new(a);
         Ok(Value::Undef)
     }),
     ("set-close-fn", 1, 1, |s, mut a, _| {
@@ -84,8 +85,8 @@ fn dummy(session: &mut Session, arguments: Vec<Value>, at: Position) -> Outcome<
         }
     };
     // Tactics ask for the same dummy again in another branch of a proof.
-    let dummies = &session.context.variables[session.context.arity..];
-    if dummies.iter().any(|(own, of)| *own == name && of.sort == sort) {
+    let context = &session.context;
+    if context.place(name).is_some_and(|place| place >= context.arity && context.variables[place].1.sort == sort) {
         return Ok(Value::atom(name));
     }
     session.add_dummy(name, sort, at).map(|()| Value::atom(name))

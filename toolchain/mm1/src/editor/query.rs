@@ -4,6 +4,7 @@ use super::index::{Scene, Sense, Step, Use};
 use super::{Class, lexemes};
 use crate::compiler::Compiler;
 use crate::lisp::{Atom, Procedure, Value, atom};
+use crate::logic::Goals;
 use crate::reader::{Reader, is_atom_byte};
 use crate::session::Session;
 use crate::source::{Location, OWN, Position, Source};
@@ -149,7 +150,7 @@ impl Compiler {
             let (text, goal, facts) =
                 (matches!(goal, Value::String(_)).then(|| session.text_of(goal)), Value::goal(goal.clone(), 0), *facts);
             session.context.facts.truncate(facts);
-            session.context.goals = vec![goal];
+            session.context.goals = Goals::only(goal);
             hover.goal = text.map_or_else(|| session.proof_state(WIDTH), |text| String::from_utf8_lossy(&text).into());
         }
         session.context = Default::default();

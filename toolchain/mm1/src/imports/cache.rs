@@ -5,6 +5,7 @@
 use super::Body;
 use blake3::{Hash, Hasher, OUT_LEN};
 use foldhash::HashMap;
+use mm0_library::output::Temporary;
 use std::fs;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
@@ -24,6 +25,7 @@ pub struct Cache {
     build: String,
     /// Set while sources are being edited, whose modules will not be needed again.
     pub is_read_only: AtomicBool,
+    has_grown: AtomicBool,
     in_use: Mutex<HashMap<Hash, Weak<Body>>>,
 }
 
@@ -56,15 +58,23 @@ impl Cache {
         let body = Body::new(checksum(key, &bytes), bytes);
         if let Some(path) = self.path(key).filter(|_| !body.outline.failed && !self.is_read_only.load(Relaxed)) {
             _ = write(&path, &body);
+            self.has_grown.store(true, Relaxed);
         }
         self.remember(key, body)
     }
 
     fn remember(&self, key: Hash, body: Body) -> Arc<Body> {
-        let (body, mut in_use) = (Arc::new(body), self.in_use.lock().expect("no thread panics"));
-        in_use.retain(|_, body| body.strong_count() > 0);
-        in_use.insert(key, Arc::downgrade(&body));
+        let body = Arc::new(body);
+        self.in_use.lock().expect("no thread panics").insert(key, Arc::downgrade(&body));
         body
+    }
+
+    /// Forgets the modules that are no longer in use, and keeps the folder within its size.
+    pub(super) fn tidy(&self) {
+        self.in_use.lock().expect("no thread panics").retain(|_, body| body.strong_count() > 0);
+        if let Some(folder) = self.folder.as_ref().filter(|_| self.has_grown.swap(false, Relaxed)) {
+            _ = trim(folder, MOST_BYTES);
+        }
     }
 
     fn read(&self, key: Hash) -> Option<Body> {
@@ -83,11 +93,10 @@ fn checksum(key: Hash, bytes: &[u8]) -> Hash {
 fn write(path: &Path, body: &Body) -> std::io::Result<()> {
     let folder = path.parent().unwrap_or(path);
     fs::create_dir_all(folder)?;
-    let mut file = tempfile::Builder::new().suffix(&format!(".{EXTENSION}")).tempfile_in(folder)?;
+    let (temporary, mut file) = Temporary::new(folder, |name| fs::File::create_new(name))?;
     file.write_all(body.checksum.as_bytes())?;
     file.write_all(&body.bytes)?;
-    file.persist(path)?;
-    trim(folder, MOST_BYTES)
+    fs::rename(temporary.path(), path)
 }
 
 fn trim(folder: &Path, most_bytes: u64) -> std::io::Result<()> {

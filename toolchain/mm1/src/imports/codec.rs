@@ -7,7 +7,7 @@ use crate::lisp::{Atom, Cell};
 use crate::session::Session;
 use crate::source::Position;
 use foldhash::HashMap;
-use mm0_library::recurse;
+use mm0_library::{Item, recurse};
 use std::any::Any;
 use std::rc::Rc;
 
@@ -96,15 +96,15 @@ impl<'a> Loader<'a> {
     }
 
     pub fn sort(&mut self) -> u8 {
-        self.numbering.sorts[self.number()] as u8
+        self.numbering.item(Item::Sort(self.number() as u8)) as u8
     }
 
     pub fn term(&mut self) -> u32 {
-        self.numbering.terms[self.number()]
+        self.numbering.item(Item::Term(self.number() as u32))
     }
 
     pub fn theorem(&mut self) -> u32 {
-        self.numbering.theorems[self.number()]
+        self.numbering.item(Item::Theorem(self.number() as u32))
     }
 }
 

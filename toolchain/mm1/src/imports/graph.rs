@@ -1,8 +1,8 @@
 //! Finds all the files that one imports, and makes their modules, each as soon as those that it imports are there.
 
+use super::stock::{Lent, Stock};
 use super::{Import, Module};
 use crate::compiler::{Host, Settings};
-use crate::session::Session;
 use crate::source::Source;
 use blake3::Hasher;
 use foldhash::HashMap;
@@ -29,8 +29,8 @@ struct Graph<'a> {
     settings: &'a Settings,
     host: &'a Host<'a>,
     nodes: Vec<Node>,
-    /// By real path.
-    numbers: HashMap<PathBuf, usize>,
+    /// By real path. A file that is being searched has none yet.
+    numbers: HashMap<PathBuf, Option<usize>>,
     /// The real paths of the files being searched, and the paths to show.
     chain: Vec<(PathBuf, PathBuf)>,
     paths: Vec<PathBuf>,
@@ -45,12 +45,14 @@ pub fn build(source: &Arc<Source>, settings: &Settings, host: &Host) -> (Option<
     if !leaves.is_empty() {
         let graph = &graph;
         rayon::scope(|scope| leaves.into_iter().for_each(|node| scope.spawn(|scope| graph.make(node, scope))));
+        settings.cache.tidy();
     }
     (graph.imports(&edges), graph.paths)
 }
 
 impl Graph<'_> {
     fn search(&mut self, source: &Arc<Source>, real_path: PathBuf) -> Edges {
+        self.numbers.insert(real_path.clone(), None);
         self.chain.push((real_path, source.path.clone()));
         let edges = source.imports().into_iter().map(|(name, path)| (name, recurse(|| self.add(path)))).collect();
         self.chain.pop();
@@ -60,13 +62,13 @@ impl Graph<'_> {
     fn add(&mut self, path: PathBuf) -> Result<usize> {
         self.paths.push(path.clone());
         let real_path = path.canonicalize().map_err(|error| Diagnostic::io("import", &path, &error))?;
-        if let Some(start) = self.chain.iter().position(|(real, _)| *real == real_path) {
-            let names = self.chain[start..].iter().chain([&self.chain[start]]).map(|(_, name)| name.to_string_lossy());
-            let cycle = names.collect::<Vec<_>>().join(" -> ");
-            return Err(Diagnostic::invalid("the imports form a cycle").with("cycle", cycle));
-        }
-        if let Some(&number) = self.numbers.get(&real_path) {
-            return Ok(number);
+        if let Some(&known) = self.numbers.get(&real_path) {
+            return known.ok_or_else(|| {
+                let cycle = self.chain.iter().skip_while(|(real, _)| *real != real_path);
+                let mut names: Vec<_> = cycle.map(|(_, name)| name.to_string_lossy()).collect();
+                names.extend_from_within(..1);
+                Diagnostic::invalid("the imports form a cycle").with("cycle", names.join(" -> "))
+            });
         }
         if !real_path.is_file() {
             return Err(Diagnostic::invalid(format!("cannot import {}: it is not a file", path.display())));
@@ -74,7 +76,7 @@ impl Graph<'_> {
         let mut file = (self.host.read)(&real_path)?;
         file.path = path;
         let (source, proofs) = match &*File::extension(&file.path) {
-            "mmb" | "mmu" => (Source { path: file.path.clone(), ..Source::default() }, Some(file)),
+            "mmb" | "mmu" => (Source::without_text(file.path.clone()), Some(file)),
             _ => (Source::new(&file), None),
         };
         let source = Arc::new(source);
@@ -83,7 +85,7 @@ impl Graph<'_> {
         imported.iter().for_each(|&&node| self.nodes[node].importers.push(number));
         let waiting = AtomicUsize::new(imported.len());
         self.nodes.push(Node { source, proofs, edges, importers: Vec::new(), waiting, module: OnceLock::new() });
-        self.numbers.insert(real_path, number);
+        self.numbers.insert(real_path, Some(number));
         Ok(number)
     }
 
@@ -95,17 +97,39 @@ impl Graph<'_> {
         edges.iter().map(import).collect()
     }
 
-    fn make<'s>(&'s self, node: &'s Node, scope: &rayon::Scope<'s>) {
-        let Some(module) = self.imports(&node.edges).and_then(|imports| self.module(node, imports)) else { return };
-        _ = node.module.set(Arc::new(module));
-        for importer in node.importers.iter().map(|&importer| &self.nodes[importer]) {
-            if importer.waiting.fetch_sub(1, Ordering::AcqRel) == 1 {
-                scope.spawn(|scope| self.make(importer, scope));
+    /// The modules that a file imports before any other statement. All its imports have been made.
+    fn first_imports(&self, node: &Node) -> Vec<Arc<Module>> {
+        let module = |(name, edge): (Vec<u8>, &(Vec<u8>, Result<usize>))| {
+            self.nodes[*edge.1.as_ref().ok().filter(|_| edge.0 == name)?].module.get().cloned()
+        };
+        node.source.first_imports().into_iter().zip(&node.edges).map_while(module).collect()
+    }
+
+    /// Goes on with an importer that can take over the session, and leaves the others to any thread.
+    fn make<'s>(&'s self, first: &'s Node, scope: &rayon::Scope<'s>) {
+        let mut next = Some(first);
+        let mut stock = None;
+        while let Some(node) = next.take() {
+            let Some(imports) = self.imports(&node.edges) else { return };
+            let Some(module) = self.module(node, imports, &mut stock) else { return };
+            _ = node.module.set(Arc::new(module));
+            for importer in node.importers.iter().map(|&importer| &self.nodes[importer]) {
+                if importer.waiting.fetch_sub(1, Ordering::AcqRel) != 1 {
+                    continue;
+                }
+                if next.is_none() && stock.as_ref().is_some_and(|stock| stock.suits(&self.first_imports(importer))) {
+                    next = Some(importer);
+                } else {
+                    scope.spawn(|scope| self.make(importer, scope));
+                }
             }
         }
     }
 
-    fn module(&self, Node { source, proofs, .. }: &Node, imports: Vec<Import>) -> Option<Module> {
+    /// It takes a stock that suits the node, if there is one, and may leave one for its importers.
+    fn module(&self, node: &Node, imports: Vec<Import>, stock: &mut Option<Stock>) -> Option<Module> {
+        let Node { source, proofs, .. } = node;
+        let given = stock.take();
         let Settings { checks_proofs, warns_of_parentheses, cache, .. } = self.settings;
         let (mut key, mut identity) = (cache.new_key(), Hasher::new());
         let mut add = |bytes: &[u8]| _ = key.update(&bytes.len().to_le_bytes()).update(bytes);
@@ -123,17 +147,22 @@ impl Graph<'_> {
         }
         let key = key.finalize();
         let body = cache.get(key).or_else(|| {
-            let mut session = Session::new(self.settings);
-            (session.sources.own, session.links.available) = (source.clone(), imports.clone());
+            let mut lent = Lent::new(given, &self.first_imports(node), self.settings);
+            let session = &mut lent.session;
+            session.sources.own = source.clone();
+            session.links.available = imports.clone();
             session.machine.cancelled = self.host.cancelled.clone();
             match proofs {
                 Some(file) => session.take_proof_file(file),
                 None => session.run(0, |_, _, _| {}),
             }
-            (!self.host.cancelled.load(Ordering::Relaxed)).then(|| {
-                session.check_with_kernel();
-                cache.put(key, session.to_bytes())
-            })
+            if self.host.cancelled.load(Ordering::Relaxed) {
+                return None;
+            }
+            session.check_with_kernel();
+            let body = cache.put(key, session.to_bytes());
+            *stock = lent.give_back(key);
+            Some(body)
         })?;
         identity.update(body.checksum.as_bytes()).update(source.path.as_os_str().as_encoded_bytes());
         Some(Module { key, identity: identity.finalize(), source: source.clone(), imports, body })

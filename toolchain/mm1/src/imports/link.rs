@@ -1,7 +1,7 @@
 //! Carries out an import statement.
 
 use super::codec::Loader;
-use super::{Import, Module, heap};
+use super::{Import, Module, Numbering, Part, heap};
 use crate::history::Mark;
 use crate::lisp::Atom;
 use crate::logic::{ANONYMOUS, Proof};
@@ -22,7 +22,11 @@ pub struct Links {
     /// Those of the statements that have been carried out.
     pub statements: Vec<Statement>,
     /// The modules that are in the session, in the order of their sources.
-    pub linked: Vec<Linked>,
+    linked: Vec<Linked>,
+    /// Their places in that list, by key.
+    places: HashMap<Hash, usize>,
+    /// How much was linked before the file's first statement.
+    pub ahead: Mark,
 }
 
 pub struct Statement {
@@ -38,39 +42,50 @@ pub struct Crossing {
     pub after: Mark,
 }
 
-pub struct Linked {
+struct Linked {
     key: Hash,
     /// The numbers in this session of the first sort, term and theorem of each part.
     starts: Vec<[usize; 3]>,
-}
-
-/// For each number in a module's own session, the number in this one.
-#[derive(Default)]
-pub struct Numbering {
-    pub sorts: Vec<u32>,
-    pub terms: Vec<u32>,
-    pub theorems: Vec<u32>,
-    pub is_identity: bool,
-    /// Where each source starts, there and here.
-    bases: Vec<(Position, Position)>,
-}
-
-impl Numbering {
-    pub fn item(&self, item: Item) -> u32 {
-        match item {
-            Item::Sort(sort) => self.sorts[usize::from(sort)],
-            Item::Term(term) => self.terms[term as usize],
-            Item::Theorem(theorem) => self.theorems[theorem as usize],
-        }
-    }
-
-    pub fn position(&self, at: Position) -> Position {
-        let before = &self.bases[..self.bases.partition_point(|base| base.0 <= at)];
-        before.last().map_or(0, |(there, here)| at - there + here)
-    }
+    /// The hash of those two, for this module and all before it.
+    trail: u64,
 }
 
 impl Links {
+    pub fn count(&self) -> usize {
+        self.linked.len()
+    }
+
+    pub fn truncate(&mut self, count: usize) {
+        for linked in self.linked.drain(count..) {
+            self.places.remove(&linked.key);
+        }
+    }
+
+    /// Sessions with the same trail give all imported declarations and sources the same places.
+    pub fn trail(&self) -> u64 {
+        self.linked.last().map_or(0, |last| last.trail)
+    }
+
+    fn add(&mut self, key: Hash, starts: Vec<[usize; 3]>) {
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(&self.trail().to_le_bytes()).update(key.as_bytes());
+        for start in starts.as_flattened() {
+            hasher.update(&start.to_le_bytes());
+        }
+        let trail = u64::from_le_bytes(*hasher.finalize().as_bytes().first_chunk().expect("a hash is longer"));
+        self.places.insert(key, self.linked.len());
+        self.linked.push(Linked { key, starts, trail });
+    }
+
+    /// Whether the module and its imports come first here, with the numbers that its own session gave them.
+    pub(super) fn starts_with(&self, module: &Module) -> bool {
+        let Some(&place) = self.places.get(&module.key) else { return false };
+        let outline = &module.body.outline;
+        let trail = self.linked[..place].last().map_or(0, |previous| previous.trail);
+        let is_in_place = |(part, start): (&Part, &[usize; 3])| part.counts == [0; 3] || part.start == *start;
+        trail == outline.trail && outline.parts.iter().zip(&self.linked[place].starts).all(is_in_place)
+    }
+
     pub fn place(&self, name: &[u8]) -> Option<usize> {
         self.available.iter().position(|import| import.name == name)
     }
@@ -82,17 +97,22 @@ impl Links {
     }
 }
 
-/// Lists the parts of a module and of its imports in the order in which they are linked, but for the modules in `seen`.
-fn walk<'a>(module: &'a Module, seen: &mut HashSet<Hash>, parts: &mut Vec<(&'a Module, usize)>) {
-    if !seen.insert(module.key) {
+/// Lists the parts of a module and of its imports in the order in which they are linked. `is_new` is asked of each module.
+fn walk<'a>(module: &'a Module, is_new: &mut impl FnMut(Hash) -> bool, parts: &mut Vec<(&'a Module, usize)>) {
+    if !is_new(module.key) {
         return;
     }
     for (index, part) in module.body.outline.parts.iter().enumerate() {
         parts.push((module, index));
         if let Some(Ok(imported)) = part.import.map(|place| &module.imports[place].module) {
-            recurse(|| walk(imported, seen, parts));
+            recurse(|| walk(imported, is_new, parts));
         }
     }
+}
+
+/// A module's source takes its place with its last part, and so after those of its imports.
+fn is_last(&(module, index): &(&Module, usize)) -> bool {
+    index + 1 == module.body.outline.parts.len()
 }
 
 /// Where a diagnostic is about another file, it says so in a line of its own.
@@ -123,11 +143,24 @@ impl Session {
         Ok(())
     }
 
-    fn link(&mut self, module: &Module) -> Outcome<Vec<Escape>> {
-        let (mut seen, mut parts) = (self.links.linked.iter().map(|linked| linked.key).collect(), Vec::new());
-        walk(module, &mut seen, &mut parts);
-        let library = &self.library;
-        let mut next = [library.sorts.len(), library.terms.len(), library.theorems.len()];
+    /// Those from this place in the library's order on that no import statement has brought.
+    pub fn own_declarations(&self, mut start: usize) -> Vec<Item> {
+        let order = &self.library.order;
+        let mut own = Vec::new();
+        for crossing in self.links.statements.iter().filter_map(|statement| statement.linked.as_ref()) {
+            own.extend(order.get(start..crossing.before.declarations).unwrap_or_default());
+            start = start.max(crossing.after.declarations);
+        }
+        own.extend(&order[start..]);
+        own
+    }
+
+    /// Adds all of a module but its Lisp. Returns what clashes.
+    pub(super) fn link(&mut self, module: &Module) -> Outcome<Vec<Escape>> {
+        let mut seen = HashSet::default();
+        let mut parts = Vec::new();
+        walk(module, &mut |key| !self.links.places.contains_key(&key) && seen.insert(key), &mut parts);
+        let mut next = self.mark().items;
         let (mut starts, mut length) = (HashMap::<Hash, Vec<_>>::default(), self.sources.end());
         for &(module, index) in &parts {
             starts.entry(module.key).or_default().push(next);
@@ -137,9 +170,9 @@ impl Session {
         if next[0] > MAX_SORTS || length >= OWN as usize {
             return Err(Diagnostic::limit("with this import there are more than 128 sorts, or 2 GiB of sources").into());
         }
-        let modules = || parts.iter().filter(|part| part.1 == 0).map(|part| part.0);
+        let modules = || parts.iter().filter(|part| is_last(part)).map(|part| part.0);
         for module in modules() {
-            self.links.linked.push(Linked { key: module.key, starts: starts.remove(&module.key).unwrap_or_default() });
+            self.links.add(module.key, starts.remove(&module.key).unwrap_or_default());
             self.sources.imported.push((self.sources.end() as Position, module.source.clone()));
         }
         let numberings: HashMap<_, _> =
@@ -152,23 +185,29 @@ impl Session {
 
     /// Follows what the module's own session did. All that it imports has its place in this one.
     fn numbering(&self, module: &Module) -> Numbering {
-        let places: HashMap<_, _> = self.links.linked.iter().enumerate().map(|(place, own)| (own.key, place)).collect();
-        let (mut parts, mut lists, mut bases, mut base) = (Vec::new(), [const { Vec::new() }; 3], Vec::new(), 1);
-        walk(module, &mut HashSet::default(), &mut parts);
-        for (other, index) in parts {
-            let (place, counts) = (places[&other.key], other.body.outline.parts[index].counts);
-            for ((list, start), count) in lists.iter_mut().zip(self.links.linked[place].starts[index]).zip(counts) {
+        let Links { linked, places, .. } = &self.links;
+        let base_of = |module: &Module| self.sources.imported[places[&module.key]].0;
+        if self.links.starts_with(module) {
+            return Numbering::new(None, vec![(1, 1), (OWN, base_of(module))]);
+        }
+        let mut seen = HashSet::default();
+        let mut parts = Vec::new();
+        walk(module, &mut |key| seen.insert(key), &mut parts);
+        let mut lists = [const { Vec::new() }; 3];
+        let mut bases = Vec::new();
+        let mut base = 1;
+        for part @ (other, index) in parts {
+            let starts = linked[places[&other.key]].starts[index];
+            for ((list, start), count) in lists.iter_mut().zip(starts).zip(other.body.outline.parts[index].counts) {
                 list.extend(start as u32..(start + count) as u32);
             }
-            if index == 0 && other.key != module.key {
-                bases.push((base, self.sources.imported[place].0));
+            if is_last(&part) && other.key != module.key {
+                bases.push((base, base_of(other)));
                 base += other.source.text.len() as Position + 1;
             }
         }
-        bases.push((OWN, self.sources.imported[places[&module.key]].0));
-        let is_identity = lists.iter().all(|list| list.iter().copied().eq(0..list.len() as u32));
-        let [sorts, terms, theorems] = lists;
-        Numbering { sorts, terms, theorems, is_identity, bases }
+        bases.push((OWN, base_of(module)));
+        Numbering::new(Some(lists), bases)
     }
 
     /// Gives its name to a declaration that has come from another file.

@@ -8,11 +8,14 @@ mod codec;
 mod graph;
 mod heap;
 mod link;
+mod numbering;
 mod part;
+mod stock;
 
 pub use cache::Cache;
 pub use graph::build;
-pub use link::{Links, Numbering};
+pub use link::Links;
+pub use numbering::Numbering;
 
 use crate::source::Source;
 use blake3::Hash;
@@ -49,13 +52,16 @@ struct Outline {
     parts: Vec<Part>,
     /// The offset of the Lisp definitions.
     heap: usize,
+    /// That of its session's links.
+    trail: u64,
 }
 
 /// The statements up to an import, or up to the end.
 #[derive(Clone, Copy)]
 struct Part {
     offset: usize,
-    /// Its numbers of sorts, terms and theorems.
+    /// The numbers of its first sort, term and theorem in its own session, and how many it has.
+    start: [usize; 3],
     counts: [usize; 3],
     /// The place of that import among the module's.
     import: Option<usize>,

@@ -53,7 +53,7 @@ impl Stored for Dag {
                 dag.push(Kind::Variable(head as u32 / 2), &[]);
             } else {
                 children.splice(.., (0..loader.number()).map(|_| loader.number() as NodeId));
-                dag.push(Kind::Application(loader.numbering.terms[head / 2]), &children);
+                dag.push(Kind::Application(loader.numbering.item(Item::Term(head as u32 / 2))), &children);
             }
         }
         dag
@@ -114,11 +114,16 @@ impl Body {
     pub fn new(checksum: blake3::Hash, bytes: Vec<u8>) -> Self {
         let start = u64::from_le_bytes(*bytes.last_chunk().expect("the checksum holds"));
         let mut rest = &bytes[start as usize..];
+        let trail = take_number(&mut rest);
         let mut number = || take_number(&mut rest) as usize;
         let (failed, heap, count) = (number() != 0, number(), number());
-        let part =
-            |_| Part { offset: number(), counts: [number(), number(), number()], import: number().checked_sub(1) };
-        let outline = Outline { failed, heap, parts: (0..count).map(part).collect() };
+        let part = |_| Part {
+            offset: number(),
+            start: [number(), number(), number()],
+            counts: [number(), number(), number()],
+            import: number().checked_sub(1),
+        };
+        let outline = Outline { failed, heap, trail, parts: (0..count).map(part).collect() };
         Self { bytes, checksum, outline }
     }
 }
@@ -126,22 +131,25 @@ impl Body {
 impl Session {
     /// The body of the session's module. The kernel must have had its proofs.
     pub fn to_bytes(&self) -> Vec<u8> {
-        let (mut out, mut outline, mut start) = (Vec::new(), Vec::new(), Mark::default());
+        let mut out = Vec::new();
+        let mut outline = Vec::new();
+        let mut start = self.links.ahead;
         let imports = self.links.statements.iter().filter_map(|statement| statement.linked.as_ref());
-        let ends = imports.map(|linked| (linked.before, linked.after, self.links.place(&linked.name)));
-        for (end, next, import) in ends.chain([(self.mark(), self.mark(), None)]) {
-            let items = &self.library.order[start.declarations..end.declarations];
-            let count = |is_of_kind: fn(&&Item) -> bool| items.iter().filter(is_of_kind).count();
-            let (sorts, terms) =
-                (count(|item| matches!(item, Item::Sort(_))), count(|item| matches!(item, Item::Term(_))));
-            outline.push([out.len(), sorts, terms, items.len() - sorts - terms, import.map_or(0, |place| place + 1)]);
+        let ends: Vec<_> =
+            imports.map(|linked| (linked.before, linked.after, self.links.place(&linked.name))).collect();
+        for &(end, next, import) in ends.iter().chain([&(self.mark(), self.mark(), None)]) {
+            outline.push(out.len());
+            outline.extend(start.items);
+            outline.extend((0..3).map(|kind| end.items[kind] - start.items[kind]));
+            outline.push(import.map_or(0, |place| place + 1));
             self.store_part(&mut Writer::new(self, &mut out), start, end);
             start = next;
         }
-        let header = [self.reports.tally.failed.into(), out.len(), outline.len()];
+        let header = [self.reports.tally.failed.into(), out.len(), ends.len() + 1];
         heap::store(&mut Writer::new(self, &mut out));
         let start = out.len() as u64;
-        header.iter().chain(outline.as_flattened()).for_each(|&number| put_number(&mut out, number as u64));
+        put_number(&mut out, self.links.trail());
+        header.iter().chain(&outline).for_each(|&number| put_number(&mut out, number as u64));
         out.extend(start.to_le_bytes());
         out
     }

@@ -1,10 +1,12 @@
 //! Translates s-expressions to code, in which syntax forms are resolved and local variables are numbered.
 
 use super::pattern::Pattern;
+use super::scope::Scope;
 use super::{Atom, Procedure, Value, atom};
 use crate::editor::Sense;
 use crate::report::{Outcome, Position, fail, limit};
 use crate::session::Session;
+use mm0_library::recurse;
 use std::rc::Rc;
 
 pub enum Code {
@@ -49,8 +51,7 @@ pub struct Clause {
 
 pub struct Translator<'a> {
     pub session: &'a mut Session,
-    /// The local variables, and where each is bound.
-    pub scope: Vec<(Atom, Position)>,
+    scope: Scope,
 }
 
 pub const SYNTAX_FORMS: [Atom; 17] = {
@@ -76,20 +77,23 @@ pub const SYNTAX_FORMS: [Atom; 17] = {
     ]
 };
 
-/// Code and patterns are walked by plain recursion, also when they are dropped.
 const DEEPEST: usize = 5000;
 
 pub fn proper(list: &Value, at: Position) -> Outcome<Vec<Value>> {
     list.to_vec().map_or_else(|| fail(at, "expected a list without a dot"), Ok)
 }
 
-impl Translator<'_> {
+impl<'a> Translator<'a> {
+    pub fn new(session: &'a mut Session) -> Self {
+        Self { session, scope: Scope::default() }
+    }
+
     pub fn nested<T>(&mut self, at: Position, inner: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
         if self.session.machine.nesting == DEEPEST {
             return Err(limit(at, format!("code is nested more than {DEEPEST} deep")));
         }
         self.session.machine.nesting += 1;
-        let result = mm0_library::recurse(|| inner(self));
+        let result = recurse(|| inner(self));
         self.session.machine.nesting -= 1;
         result
     }
@@ -102,7 +106,7 @@ impl Translator<'_> {
             _ if head == atom::ARROW => head,
             _ => return None,
         };
-        if self.scope.iter().any(|own| own.0 == head) {
+        if self.scope.find(head).is_some() {
             return None;
         }
         self.session.note(head, source.as_pair()?.head.position(), Sense::Global);
@@ -111,15 +115,15 @@ impl Translator<'_> {
 
     fn add_local(&mut self, name: Atom, at: Position) {
         self.session.note(name, at, Sense::Local(at));
-        self.scope.push((name, at));
+        self.scope.push(name, at);
     }
 
     pub fn expression(&mut self, source: &Value) -> Outcome<Code> {
         match *source {
             Value::Atom(atom::BLANK, _) => Ok(Code::Constant(source.clone())),
             Value::Atom(name, at) => {
-                let local = self.scope.iter().rev().enumerate().find(|(_, own)| own.0 == name);
-                self.session.note(name, at, local.map_or(Sense::Global, |(_, own)| Sense::Local(own.1)));
+                let local = self.scope.find(name);
+                self.session.note(name, at, local.map_or(Sense::Global, |(_, bound_at)| Sense::Local(bound_at)));
                 Ok(local.map_or(Code::Global(name, at), |(index, _)| Code::Local(index)))
             }
             Value::Formula(..) => {
@@ -127,7 +131,7 @@ impl Translator<'_> {
                 self.quoted(&parsed)
             }
             Value::Pair(ref pair) => {
-                let outer = self.scope.len();
+                let outer = self.scope.count();
                 let code = self.nested(pair.at, |this| this.list(source, pair.at));
                 self.scope.truncate(outer);
                 code
@@ -220,7 +224,7 @@ impl Translator<'_> {
     }
 
     fn begin(&mut self, sources: &[Value]) -> Outcome<Code> {
-        let outer = self.scope.len();
+        let outer = self.scope.count();
         let mut items = self.sequence(sources)?;
         self.scope.truncate(outer);
         Ok(match &items[..] {
@@ -235,7 +239,7 @@ impl Translator<'_> {
         let items = proper(binding, at)?;
         let Some((head, body)) = items.split_first() else { return fail(at, "expected a name to define") };
         let heads = std::iter::successors(head.as_pair(), |pair| pair.head.as_pair());
-        let (parameters, outer): (Vec<_>, _) = (heads.map(|pair| pair.tail.clone()).collect(), self.scope.len());
+        let (parameters, outer): (Vec<_>, _) = (heads.map(|pair| pair.tail.clone()).collect(), self.scope.count());
         let code = self.curried(&parameters, body, at);
         self.scope.truncate(outer);
         code
@@ -263,10 +267,10 @@ impl Translator<'_> {
 
     fn clauses(&mut self, sources: &[Value], at: Position) -> Outcome<Vec<Clause>> {
         let clause = |source: &Value| {
-            let (parts, outer, mut variables) = (proper(source, at)?, self.scope.len(), Vec::new());
+            let (parts, outer, mut variables) = (proper(source, at)?, self.scope.count(), Vec::new());
             let Some((pattern, mut body)) = parts.split_first() else { return fail(at, "a clause needs a pattern") };
             let pattern = self.pattern(pattern, &mut variables)?;
-            self.scope.extend(&variables);
+            variables.iter().for_each(|&(name, at)| self.scope.push(name, at));
             let continuation = body.first().and_then(|first| self.form(first)).filter(|(head, _)| *head == atom::ARROW);
             if let Some((_, rest)) = &continuation {
                 self.add_local(defined_name(rest, at)?, defined_place(rest));
@@ -295,7 +299,7 @@ impl Translator<'_> {
         if let Some(inner) = unquotation(source) {
             return self.expression(&inner).map(Some);
         }
-        let [head, tail] = [&pair.head, &pair.tail].map(|part| mm0_library::recurse(|| self.unquoted(part)));
+        let [head, tail] = [&pair.head, &pair.tail].map(|part| recurse(|| self.unquoted(part)));
         Ok(match (head?, tail?) {
             (None, None) => None,
             (head, tail) => {
@@ -308,10 +312,28 @@ impl Translator<'_> {
 
 impl Drop for Code {
     fn drop(&mut self) {
-        // A quotation can be as long and deep as its text.
-        if let Self::Cons(_, parts) = self {
-            mm0_library::recurse(|| **parts = [Self::Local(0), Self::Local(0)]);
+        let nothing = || Self::Local(0);
+        match self {
+            Self::Constant(_) | Self::Local(_) | Self::Global(..) | Self::Function(_) => {}
+            Self::Cons(_, parts) => recurse(|| parts.fill_with(nothing)),
+            Self::If(parts) => recurse(|| parts.fill_with(nothing)),
+            Self::Begin(items) | Self::Call(_, items) | Self::Focus(_, items) => recurse(|| items.clear()),
+            Self::Letrec(values, body) => recurse(|| {
+                values.clear();
+                **body = nothing();
+            }),
+            Self::Match(_, subject, clauses) => recurse(|| {
+                clauses.clear();
+                **subject = nothing();
+            }),
+            Self::SetMergeStrategy(_, strategy) => recurse(|| **strategy = nothing()),
         }
+    }
+}
+
+impl Drop for Function {
+    fn drop(&mut self) {
+        recurse(|| self.body = Code::Local(0));
     }
 }
 

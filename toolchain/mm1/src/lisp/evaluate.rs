@@ -39,20 +39,20 @@ impl Drop for Environment {
 
 impl Session {
     pub fn evaluate(&mut self, source: &Value) -> Outcome<Value> {
-        let code = Translator { session: self, scope: Vec::new() }.expression(source)?;
+        let code = Translator::new(self).expression(source)?;
         self.run_code(&code, &Environment::default())
     }
 
     /// Notes the names in code that is not run.
     pub fn note_names(&mut self, source: &Value) {
         if self.index.is_kept {
-            _ = Translator { session: self, scope: Vec::new() }.expression(source);
+            _ = Translator::new(self).expression(source);
         }
     }
 
     /// As `evaluate`, but a definition is global.
     pub fn evaluate_at_top(&mut self, source: &Value, doc: String) -> Outcome<Value> {
-        let (at, mut translator) = (source.position(), Translator { session: self, scope: Vec::new() });
+        let (at, mut translator) = (source.position(), Translator::new(self));
         let binding = match translator.form(source) {
             Some((atom::DEF, binding)) => binding,
             _ => {

@@ -12,6 +12,9 @@ use std::time::{Duration, Instant};
 /// Libraries ask for much less, which would make their verdict depend on the machine's speed.
 const SHORTEST_TIMEOUT: Duration = Duration::from_secs(5);
 
+/// One call on the longest string or list takes a tenth of a second.
+const TICKS_BETWEEN_CHECKS: u64 = 64;
+
 /// What Lisp can set, for the rest of its file.
 #[derive(Clone, Copy)]
 pub struct Switches {
@@ -79,7 +82,7 @@ impl Machine {
     pub fn tick(&mut self) -> Outcome {
         self.ticks += 1;
         self.require_room(0)?;
-        if self.ticks.is_multiple_of(256) { self.check_limits() } else { Ok(()) }
+        if self.ticks.is_multiple_of(TICKS_BETWEEN_CHECKS) { self.check_limits() } else { Ok(()) }
     }
 
     /// Fails unless the statement may take this much more memory.

@@ -5,6 +5,7 @@ mod code;
 mod evaluate;
 mod machine;
 mod pattern;
+mod scope;
 mod show;
 mod value;
 

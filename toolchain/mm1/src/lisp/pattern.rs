@@ -6,6 +6,7 @@ use super::{Atom, Target, Value, atom};
 use crate::editor::Sense;
 use crate::report::{Outcome, Position, fail};
 use crate::session::Session;
+use mm0_library::recurse;
 
 pub enum Pattern {
     Anything,
@@ -125,8 +126,39 @@ impl Translator<'_> {
     }
 }
 
+impl Drop for Pattern {
+    fn drop(&mut self) {
+        match self {
+            Self::Anything | Self::Variable(_) | Self::Equal(_) | Self::Name(_) | Self::AtLeast(_) => {}
+            Self::And(parts) | Self::Or(parts) | Self::Not(parts) | Self::Test(_, _, parts) => {
+                recurse(|| parts.clear())
+            }
+            Self::Metavariable(inner) | Self::Goal(inner) => recurse(|| **inner = Self::Anything),
+            Self::List(parts, tail) => recurse(|| {
+                parts.clear();
+                **tail = Self::Anything;
+            }),
+        }
+    }
+}
+
 impl Session {
     pub fn matches(
+        &mut self,
+        pattern: &Pattern,
+        value: &Value,
+        bound: &mut [Option<Value>],
+        outer: &Environment,
+    ) -> Outcome<bool> {
+        match pattern {
+            Pattern::Anything | Pattern::Variable(_) | Pattern::Equal(_) | Pattern::Name(_) => {
+                self.match_parts(pattern, value, bound, outer)
+            }
+            _ => recurse(|| self.match_parts(pattern, value, bound, outer)),
+        }
+    }
+
+    fn match_parts(
         &mut self,
         pattern: &Pattern,
         value: &Value,
@@ -145,7 +177,10 @@ impl Session {
                 value.as_application().is_some_and(|(head, rest)| head == *name && matches!(rest.resolve(), Value::Nil))
             }
             Pattern::List(patterns, tail) => {
-                let mut rest = value.clone();
+                let is_unfolding = |value: &Value| value.as_application().is_some_and(|(head, _)| head == atom::UNFOLD);
+                let lists_dummies = matches!(patterns[..], [Pattern::Equal(Value::Atom(atom::UNFOLD, _)), _, _, _, _]);
+                let longer = (lists_dummies && is_unfolding(value)).then(|| self.with_dummies(value)).flatten();
+                let mut rest = longer.unwrap_or_else(|| value.clone());
                 for pattern in patterns {
                     match rest.as_pair() {
                         Some(pair) if self.matches(pattern, &pair.head, bound, outer)? => rest = pair.tail.clone(),

@@ -1,8 +1,10 @@
 //! The variables, facts, goals and metavariables of the declaration being built, and how they are shown.
 
+use super::Goals;
 use crate::lisp::{Atom, Cell, Target, Value, atom};
 use crate::report::{Escape, Outcome, Position, fail};
 use crate::session::Session;
+use foldhash::HashMap;
 use mm0_library::{DagBuilder, Kind, NodeId, Printer, Type, Variable, recurse};
 use std::rc::Rc;
 
@@ -13,17 +15,20 @@ pub struct Context {
     pub arity: usize,
     /// The hypotheses, and then what `have` has added.
     pub facts: Vec<Fact>,
-    pub goals: Vec<Value>,
+    pub goals: Goals,
     /// The goals that the running `refine` has made.
     pub new_goals: Vec<Value>,
     pub closer: Value,
-    /// The metavariables that were unified with another.
-    pub aliases: Vec<Rc<Cell>>,
+    /// The metavariables that were unified with another, by address.
+    pub aliases: HashMap<*const Cell, Rc<Cell>>,
     /// `(:solved statement n)` is the proof with that place here.
     pub solved: Vec<Rc<Solved>>,
     /// The theorem that is being proved: its name, the number of its hypotheses, and its conclusion.
     pub theorem: Option<(Atom, usize, Value)>,
     metavariables: Vec<Value>,
+    /// For each name, the place of its variable, and of its last fact.
+    variable_places: HashMap<Atom, usize>,
+    fact_places: HashMap<Atom, usize>,
 }
 
 /// A proof that is a DAG already, with what its variables and its hypotheses stand for.
@@ -43,11 +48,16 @@ pub struct Fact {
 
 impl Context {
     pub fn place(&self, name: Atom) -> Option<usize> {
-        self.variables.iter().position(|variable| variable.0 == name).filter(|_| name != atom::BLANK)
+        self.variable_places.get(&name).copied().filter(|_| name != atom::BLANK)
     }
 
     pub fn fact(&self, name: Atom) -> Option<usize> {
-        self.facts.iter().rposition(|fact| fact.name == name).filter(|_| name != atom::BLANK)
+        self.fact_places.get(&name).copied().filter(|_| name != atom::BLANK)
+    }
+
+    pub fn add_fact(&mut self, fact: Fact) {
+        self.fact_places.insert(fact.name, self.facts.len());
+        self.facts.push(fact);
     }
 
     pub fn metavariable(&mut self, target: Target, at: Position) -> Value {
@@ -78,14 +88,10 @@ impl Context {
             arity: self.arity,
             facts: self.facts.iter().map(fact).collect(),
             metavariables: self.metavariables.iter().filter(|own| is_open(own)).cloned().collect(),
+            variable_places: self.variable_places.clone(),
+            fact_places: self.fact_places.clone(),
             ..Self::default()
         }
-    }
-
-    /// Keeps those that are open.
-    pub fn set_goals(&mut self, mut goals: Vec<Value>) {
-        goals.retain(|goal| matches!(goal, Value::Ref(_)) && matches!(goal.resolve(), Value::Goal(_)));
-        self.goals = goals;
     }
 }
 
@@ -98,6 +104,7 @@ impl Session {
         if self.context.place(name).is_some() {
             return fail(at, format!("the variable {} is already declared", self.name(name)));
         }
+        self.context.variable_places.insert(name, self.context.variables.len());
         self.context.variables.push((name, Type::dummy(sort)));
         Ok(())
     }
@@ -138,7 +145,7 @@ impl Session {
         let Escape::Fault(fault) = &escape else { return escape };
         let shows = |wanted| fault.diagnostic.details.iter().any(|(label, _)| label == wanted);
         if shows("expected") {
-            self.context.goals.clear();
+            self.context.goals = Goals::default();
         }
         match self.proof_state(self.width) {
             state if state.is_empty() || shows("state") => escape,

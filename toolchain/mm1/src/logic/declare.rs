@@ -1,6 +1,7 @@
 //! Elaborates a `term`, `def`, `axiom` or `theorem`, and infers the binders that it leaves out.
 
 use super::context::Fact;
+use super::goals::Goals;
 use super::lower::Lowering;
 use super::proofs::Proof;
 use crate::lisp::{Atom, Target, Value, atom};
@@ -222,8 +223,9 @@ impl Session {
         if let Some(dummy) = lowering.variables(self).get(self.context.arity) {
             return fail(at, format!("the statement has the dummy variable {}", dummy.name));
         }
-        self.context.facts =
-            hypotheses.into_iter().map(|(name, statement)| Fact { name, statement, proof: None }).collect();
+        for (name, statement) in hypotheses {
+            self.context.add_fact(Fact { name, statement, proof: None });
+        }
         let mut is_excused = !self.machine.switches.checks_proofs || self.sources.own.is_spec();
         let proof = prove.map(|prove| {
             if is_excused {
@@ -231,7 +233,7 @@ impl Session {
             }
             self.context.theorem = Some((heading.name, self.context.facts.len(), conclusion.clone()));
             let goal = Value::reference(Value::goal(conclusion, at));
-            self.context.goals = vec![goal.clone()];
+            self.context.goals = Goals::only(goal.clone());
             let proof = prove(self, goal).and_then(|proof| lowering.proof(self, &proof));
             let checked = proof.and_then(|proof| lowering.require_proof_of(self, root, proof).map(|()| proof));
             checked.unwrap_or_else(|escape| {

@@ -7,7 +7,9 @@ use crate::reader::Reader;
 use crate::report::{Escape, Outcome, Position, Severity, fail};
 use crate::session::Session;
 use mm0_library::names::is_identifier_byte;
-use mm0_library::{APPLICATION_LEVEL, Diagnostic, Item, Literal, MAX_LEVEL, Notation, Syntax, recurse, visible};
+use mm0_library::{
+    APPLICATION_LEVEL, Diagnostic, Item, Literal, MAX_LEVEL, Notation, Status, Syntax, recurse, visible,
+};
 
 struct Parser<'a> {
     reader: Reader,
@@ -155,7 +157,12 @@ impl<'a> Parser<'a> {
         {
             let (start, end) =
                 (self.reader.offset, std::mem::replace(&mut self.reader.end, self.reader.offset + length));
-            let number = self.reader.expression(self.atoms).ok().filter(|_| self.reader.rest().is_empty());
+            let number = match self.reader.expression(self.atoms) {
+                Err(Escape::Fault(fault)) if fault.diagnostic.status == Status::Limit => {
+                    return Err(Escape::Fault(fault));
+                }
+                number => number.ok().filter(|_| self.reader.rest().is_empty()),
+            };
             (self.reader.end, self.level) = (end, MAX_LEVEL);
             self.reader.offset = start + if number.is_some() { length } else { 0 };
             return Ok(number);

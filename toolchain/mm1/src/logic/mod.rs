@@ -6,18 +6,22 @@
 mod binders;
 mod context;
 mod declare;
+mod excerpt;
 mod expression;
 mod formula;
+mod goals;
 mod lint;
 mod lower;
 mod notation;
 mod proofs;
 mod refine;
 mod reflect;
+mod unfolding;
 mod unify;
 
 pub use context::{Context, Solved};
 pub use declare::{ANONYMOUS, Binder, Declaration};
+pub use goals::Goals;
 pub use lower::Lowering;
 pub use notation::{Notations, Written};
 pub use proofs::{Proof, Proofs};

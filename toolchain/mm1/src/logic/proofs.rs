@@ -3,6 +3,7 @@
 use crate::imports::{Body, Numbering};
 use crate::report::{Escape, Fault, Severity};
 use crate::session::Session;
+use crate::source::OWN;
 use mm0_library::mmb::{self, detached};
 use mm0_library::source::File;
 use mm0_library::verify::{self, Options};
@@ -14,6 +15,9 @@ use std::sync::Arc;
 
 /// The kernel stops at its first failure, so each takes a run of its own.
 const MOST_RUNS: usize = 20;
+
+/// New declarations are checked apart from the rest if they are less than one in so many.
+const FEW: usize = 4;
 
 pub enum Proof {
     None,
@@ -31,7 +35,7 @@ pub struct Proofs {
     pub all: Vec<Proof>,
     /// How many declarations have gone to the kernel, the proofs among them that it did not reach, and what it found.
     seen: usize,
-    unseen: Vec<bool>,
+    unseen: Vec<u32>,
     findings: Vec<(Item, Severity, Box<Diagnostic>)>,
 }
 
@@ -40,17 +44,26 @@ impl Proofs {
         match &self.all[theorem as usize] {
             Proof::None | Proof::Attached { .. } => None,
             Proof::Detached(commands) => Some(commands.into()),
-            Proof::Imported(body, range, numbering) if numbering.is_identity => Some(body.bytes[range.clone()].into()),
+            Proof::Imported(body, range, numbering) if numbering.is_identity() => {
+                Some(body.bytes[range.clone()].into())
+            }
             Proof::Imported(body, range, numbering) => {
                 Some(detached::renumber(&body.bytes[range.clone()], |item| numbering.item(item)).into())
             }
         }
     }
 
+    /// These declarations are all imported, so they need no check.
+    pub fn take_as_seen(&mut self, library: &Library) {
+        self.seen = library.order.len();
+        self.unseen.clear();
+        self.findings.clear();
+    }
+
     /// Keeps what is about the declarations that are left.
     pub fn truncate(&mut self, library: &Library) {
         self.all.truncate(library.theorems.len());
-        self.unseen.truncate(library.theorems.len());
+        self.unseen.retain(|&number| (number as usize) < library.theorems.len());
         self.seen = self.seen.min(library.order.len());
         self.findings.retain(|(item, ..)| match *item {
             Item::Sort(sort) => usize::from(sort) < library.sorts.len(),
@@ -63,11 +76,16 @@ impl Proofs {
 impl Session {
     /// Checks what is new, with the theorems that have been checked before as axioms.
     pub fn check_with_kernel(&mut self) {
-        let (count, unseen) = (self.library.order.len(), std::mem::take(&mut self.proofs.unseen));
-        if std::mem::replace(&mut self.proofs.seen, count) < count || unseen.contains(&true) {
-            let mut new = self.detach_proofs();
-            new.iter_mut().zip(unseen).for_each(|(is_new, is_unseen)| *is_new |= is_unseen);
-            self.run_kernel(new);
+        let unseen = std::mem::take(&mut self.proofs.unseen);
+        let seen = std::mem::replace(&mut self.proofs.seen, self.library.order.len());
+        let mut new = self.own_declarations(seen);
+        self.detach_proofs(&new);
+        new.extend(unseen.into_iter().map(Item::Theorem));
+        let options = Options { threads: rayon::current_num_threads(), progress: &|_, _| {} };
+        let are_few = new.len() * FEW < self.library.order.len();
+        // Only the whole library has the notation for an explanation.
+        if !(new.is_empty() || are_few && self.pass_alone(&new, options)) {
+            self.run_kernel(&new, options);
         }
         let mut findings = self.proofs.findings.clone();
         findings.sort_by_key(|(item, ..)| self.origin(*item).0);
@@ -79,26 +97,29 @@ impl Session {
         self.reports.declaration = None;
     }
 
-    /// For each theorem, whether its proof is new.
-    fn detach_proofs(&mut self) -> Vec<bool> {
+    /// `new` is in order.
+    fn detach_proofs(&mut self, new: &[Item]) {
+        let Some(first) = new.iter().find_map(theorem_number) else { return };
         let detach = |(theorem, proof): (&mut mm0_library::Theorem, &mut Proof)| {
-            let Proof::Attached { is_excused } = *proof else { return (false, false) };
+            let Proof::Attached { is_excused } = *proof else { return false };
             let is_sorry = |kind| matches!(kind, Kind::Sorry | Kind::SorryConversion);
             let has_sorry = !is_excused && theorem.scope.dag.kinds().any(is_sorry);
             *proof = detached::detach(theorem).map_or(Proof::None, Proof::Detached);
-            (true, has_sorry)
+            has_sorry
         };
-        let (new, sorries): (Vec<_>, Vec<_>) =
-            self.library.theorems.par_iter_mut().zip(&mut self.proofs.all).map(detach).unzip();
-        for (number, _) in (0..).zip(sorries).filter(|&(_, has_sorry)| has_sorry) {
+        let theorems = self.library.theorems[first as usize..].par_iter_mut();
+        let sorries: Vec<_> = theorems.zip(&mut self.proofs.all[first as usize..]).map(detach).collect();
+        for (number, _) in (first..).zip(sorries).filter(|&(_, has_sorry)| has_sorry) {
             let warning = Diagnostic::new(Status::Sorry, "the proof uses Sorry");
             self.proofs.findings.push((Item::Theorem(number), Severity::Warning, warning));
         }
-        new
     }
 
-    fn run_kernel(&mut self, mut new: Vec<bool>) {
-        let options = Options { threads: rayon::current_num_threads(), progress: &|_, _| {} };
+    fn run_kernel(&mut self, items: &[Item], options: Options) {
+        let mut new = vec![false; self.library.theorems.len()];
+        for number in items.iter().filter_map(theorem_number) {
+            new[number as usize] = true;
+        }
         for _ in 0..MOST_RUNS {
             let (library, proofs) = (&self.library, &self.proofs);
             let run = |strip| {
@@ -119,7 +140,7 @@ impl Session {
             (error.file, error.offset) = (None, None);
             error.details.retain(|(label, _)| label != "step");
             let is_known = proofs.findings.iter().any(|found| found.0 == item && found.1 == Severity::Error);
-            if !is_known && (self.origin(item).0 >= crate::source::OWN || !self.reports.tally.failed) {
+            if !is_known && (self.origin(item).0 >= OWN || !self.reports.tally.failed) {
                 self.proofs.findings.push((item, Severity::Error, error));
             }
             match item {
@@ -128,6 +149,10 @@ impl Session {
             }
         }
         // The proofs after the last failure have not been seen.
-        self.proofs.unseen = new;
+        self.proofs.unseen = (0..).zip(new).filter_map(|(number, is_new)| is_new.then_some(number)).collect();
     }
+}
+
+fn theorem_number(item: &Item) -> Option<u32> {
+    if let Item::Theorem(number) = item { Some(*number) } else { None }
 }

@@ -1,6 +1,7 @@
 //! Elaborates proofs from the outside in, and keeps the list of goals.
 
 use super::context::Fact;
+use super::goals::Goals;
 use crate::lisp::{Target, Value, atom};
 use crate::report::{Escape, Outcome, Position, fail, fault};
 use crate::session::Session;
@@ -13,10 +14,9 @@ impl Session {
     /// Applies each pre-expression to a goal. The goals that they leave come first.
     /// One without a goal is ignored, as tactics pass on whatever a finished `focus` returns.
     pub fn refine_goals(&mut self, sources: &[Value], at: Position) -> Outcome {
-        let goals = std::mem::take(&mut self.context.goals);
-        self.context.set_goals(goals);
-        self.collecting_goals(|this| {
-            this.context.goals.clone().iter().zip(sources).try_for_each(|(cell, source)| {
+        let goals = self.context.goals.first(sources.len());
+        self.collecting_goals(goals.len(), |this| {
+            goals.iter().zip(sources).try_for_each(|(cell, source)| {
                 let Value::Goal(goal) = cell.resolve() else { return Ok(()) };
                 let proof = this.refine(&goal.head, source, at)?;
                 this.journal.assign(&cell.cell().map_or(Value::Undef, Value::Ref), proof)
@@ -24,12 +24,15 @@ impl Session {
         })
     }
 
-    fn collecting_goals(&mut self, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
+    /// The work may close the first `count` goals.
+    fn collecting_goals(&mut self, count: usize, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome {
         let outer = std::mem::take(&mut self.context.new_goals);
+        let untouched = self.context.goals.count() - count;
         let result = work(self);
-        let mut goals = std::mem::replace(&mut self.context.new_goals, outer);
-        goals.append(&mut self.context.goals);
-        self.context.set_goals(goals);
+        let goals = &mut self.context.goals;
+        // Tactics that it called may have put others before them.
+        goals.first(goals.count().saturating_sub(untouched));
+        goals.prepend(std::mem::replace(&mut self.context.new_goals, outer));
         result
     }
 
@@ -38,27 +41,24 @@ impl Session {
         let name = self.want_atom(&arguments[0])?;
         let stated = if arguments.len() == 3 { arguments[1].clone() } else { Value::Atom(atom::BLANK, at) };
         let statement = self.elaborate(Target::Provable, &stated)?;
-        self.collecting_goals(|this| {
+        self.collecting_goals(0, |this| {
             let proof = this.refine(&statement, &arguments[arguments.len() - 1], at)?;
-            this.context.facts.push(Fact { name, statement, proof: Some(proof) });
+            this.context.add_fact(Fact { name, statement, proof: Some(proof) });
             Ok(())
         })
     }
 
     /// Runs `work` on the first goal alone, which it has to close.
     pub fn focus(&mut self, at: Position, work: impl FnOnce(&mut Self) -> Outcome) -> Outcome<Value> {
-        let goals = std::mem::take(&mut self.context.goals);
-        self.context.set_goals(goals);
-        if self.context.goals.is_empty() {
-            return fail(at, "there is no goal left");
-        }
-        let others = self.context.goals.split_off(1);
+        let Some(first) = self.context.goals.take(1).pop() else { return fail(at, "there is no goal left") };
+        let mut others = std::mem::replace(&mut self.context.goals, Goals::only(first));
         work(self)?;
         match self.context.closer.clone() {
             Value::Undef => self.require_no_goals(at)?,
             closer => drop(self.call(at, closer, Vec::new())?),
         }
-        self.context.set_goals(others);
+        others.first(1);
+        self.context.goals = others;
         Ok(Value::Undef)
     }
 
@@ -108,7 +108,7 @@ impl Session {
                 (self.context.new_goals.push_mut(Value::reference(Value::goal(own.clone(), at))).clone(), own)
             }
             (atom::TEST, ..) => {
-                self.context.goals = vec![Value::goal(goal.clone(), at)];
+                self.context.goals = Goals::only(Value::goal(goal.clone(), at));
                 return Err(fault(at, "this goal is not proved").with("state", self.proof_state(self.width)));
             }
             (atom::SORRY, ..) => {

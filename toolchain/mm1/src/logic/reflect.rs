@@ -58,18 +58,12 @@ impl Describer<'_> {
                     let Kind::Application(term) = dag.kind(children[0]) else {
                         unreachable!("only an application is unfolded")
                     };
-                    let def = &library.terms[term as usize];
-                    let met = dag.align(children[1], &def.scope.dag, def.body.unwrap_or(0));
-                    let dummies: Vec<_> =
-                        def.dummy_nodes().iter().filter_map(|&(_, node)| met[node as usize]).collect();
-                    let parts = [list(Value::Nil, dag.children(children[0])), list(Value::Nil, &dummies)]
-                        .map(|list| list.items().skip(1).collect::<Vec<_>>());
-                    let [arguments, dummies] = parts.map(Value::list);
+                    let arguments = dag.children(children[0]).iter().map(|&node| values[node as usize].clone());
+                    let def = self.atom(&library.terms[term as usize].name);
                     Value::list([
                         Value::atom(atom::UNFOLD),
-                        self.atom(&def.name),
-                        arguments,
-                        dummies,
+                        def,
+                        Value::list(arguments),
                         values[children[2] as usize].clone(),
                     ])
                 }

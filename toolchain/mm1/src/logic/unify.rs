@@ -114,7 +114,7 @@ impl Session {
             if Rc::ptr_eq(&cell, &other) {
                 return Ok(());
             }
-            self.context.aliases.push(cell.clone());
+            self.context.aliases.insert(Rc::as_ptr(&cell), cell.clone());
             if own.sort().is_none() || matches!(target, Target::Bound(_)) {
                 self.journal.write(&other, Value::Metavariable(if target.sort().is_some() { target } else { own }, at));
             }
@@ -123,8 +123,8 @@ impl Session {
         } else if value.as_pair().is_some() && occurs(&cell, value, &mut HashSet::default()) {
             return Err(self.clash("a metavariable would have to contain itself", metavariable, value));
         }
-        // It is no alias of this one, so it cannot lead back to it.
-        self.journal.write(&cell, value.clone());
+        // It is no alias of this one, so it cannot lead back to it. It skips to the end of a chain, to keep those short.
+        self.journal.write(&cell, value.cell().map_or_else(|| value.clone(), Value::Ref));
         Ok(())
     }
 }

@@ -41,7 +41,7 @@ fn input_past_a_limit_is_refused() {
             format!("theorem t: $ 0 = 0 $ = (begin (def r '{dummies}) '(mp (mp weaken refl) ,r));"),
             "more than 55 bound variables are needed",
         ),
-        (format!("do {};", "9".repeat(70_000)), "this is not a number of at most 65536 digits"),
+        (format!("do {};", "9".repeat(70_000)), "this number has more than 65536 digits"),
         (format!("do {}1{};", "(list ".repeat(6000), ")".repeat(6000)), "code is nested more than 5000 deep"),
         ("do (letrec ([(f s) (f (string-append s s))]) (f \"a\"));".into(), "the string would have more than 256 MiB"),
     ] {

@@ -110,7 +110,7 @@ impl Engine<'_> {
         };
         let (proof, name, other) = match index {
             0 => (work(self, first)?, "or_left", rest),
-            _ => (self.disjoin(rest, index - 1, count - 1, work)?, "or_right", first),
+            _ => (mm0_library::recurse(|| self.disjoin(rest, index - 1, count - 1, work))?, "or_right", first),
         };
         self.rule(name, &[proof], &[other])
     }

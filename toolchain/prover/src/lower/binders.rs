@@ -107,7 +107,7 @@ impl Writer<'_, '_> {
                 let [old, name, body] = [old, new, body].map(|node| self.occurrences(node));
                 if body.all & name.all == 0 && body.bound & old.all == 0 {
                     let (renamed, step) = self.rename(left, new)?;
-                    let rest = self.renaming(renamed, right)?;
+                    let rest = recurse(|| self.renaming(renamed, right))?;
                     self.then(Some(step), rest)?
                 } else {
                     let (there, back) =

@@ -2,7 +2,7 @@
 //!
 //! A binder is named after its height, so terms that are equal get the same expression, and no binder hides another.
 
-use crate::engine::{Engine, Result, fail, failure};
+use crate::engine::{Engine, Result, fail, failure, limit};
 use crate::logic::{Context, Proof};
 use crate::terms::{Head, Term, is_binder};
 use foldhash::HashMap;
@@ -94,7 +94,7 @@ impl<'e, 'h> Writer<'e, 'h> {
             return Ok(node);
         }
         if self.bound_count >= MAX_BOUND_VARIABLES {
-            return fail("binders are nested too deeply here for the 55 bound variables of a declaration");
+            return Err(limit("binders are nested too deeply here for the 55 bound variables of a declaration"));
         }
         let name = format!("_{}{index}", ["x", "u", "w", "v"][family as usize]);
         let node = self.add_variable(Variable { name, of: Type::dummy(self.engine.symbols.nat) }, None);

@@ -117,8 +117,12 @@ impl<'h> Engine<'h> {
     fn resolve(&mut self, def: u32, term: Term) -> Term {
         self.map(term, &mut |this, part, _| match this.head(part) {
             Head::Pending(_) => {
-                let arguments: Vec<_> =
-                    this.children(part).to_vec().into_iter().map(|own| this.resolve(def, own)).collect();
+                let arguments: Vec<_> = this
+                    .children(part)
+                    .to_vec()
+                    .into_iter()
+                    .map(|own| mm0_library::recurse(|| this.resolve(def, own)))
+                    .collect();
                 Some(this.apply(def, &arguments))
             }
             _ => (!this.traits(part).has_pending).then_some(part),

@@ -178,7 +178,7 @@ impl Engine<'_> {
             let mut tried = values.clone();
             let fits = self.spend(1).is_ok()
                 && self.matches(premises[first], self.formula(fact), &mut tried)
-                && self.complete_from(facts, &premises[first + 1..], &mut tried);
+                && mm0_library::recurse(|| self.complete_from(facts, &premises[first + 1..], &mut tried));
             fits && (*values = tried, true).1
         })
     }

@@ -14,7 +14,7 @@ impl Engine<'_> {
     /// `name`, or `(name argument...)`. An expression or `_` is for the next variable, and a fact for the next premise that
     /// it fits.
     pub fn reference(&mut self, goal: &Goal, script: &Script) -> Result<Schema> {
-        self.new_reference(goal, script).map_err(|failure| failure.at(script.at))
+        mm0_library::recurse(|| self.new_reference(goal, script)).map_err(|failure| failure.at(script.at))
     }
 
     fn new_reference(&mut self, goal: &Goal, script: &Script) -> Result<Schema> {
@@ -28,7 +28,7 @@ impl Engine<'_> {
         let mut next = 0;
         for argument in arguments {
             if argument.name() != Some("_") && !self.is_expression(goal, argument) {
-                let fact = mm0_library::recurse(|| self.closed_reference(goal, argument))?;
+                let fact = self.closed_reference(goal, argument)?;
                 schema = self.with_premise(schema, fact).map_err(|failure| failure.at(argument.at))?;
                 continue;
             }

@@ -17,7 +17,6 @@ use num_bigint::BigInt;
 /// Where something was written. Zero is nowhere.
 pub type Place = u32;
 
-#[derive(Clone)]
 pub struct Script {
     pub form: Form,
     pub at: Place,
@@ -77,6 +76,20 @@ pub const TACTICS: &[(&str, Tactic)] = &[
     ("first", |e, goal, steps, _| e.first(goal, steps)),
     ("?", |_, _, _, _| fail("this goal is not proved")),
 ];
+
+impl Clone for Script {
+    fn clone(&self) -> Self {
+        Self { form: recurse(|| self.form.clone()), at: self.at }
+    }
+}
+
+impl Drop for Script {
+    fn drop(&mut self) {
+        if let Form::List(items) = &mut self.form {
+            recurse(|| items.clear());
+        }
+    }
+}
 
 impl Script {
     pub fn name(&self) -> Option<&str> {

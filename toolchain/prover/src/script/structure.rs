@@ -5,6 +5,7 @@ use crate::engine::{Engine, Result, fail, failure};
 use crate::logic::Proof;
 use crate::search::Power;
 use crate::terms::{Head, Term};
+use mm0_library::recurse;
 
 type Then<'a, 'h> = &'a mut dyn FnMut(&mut Engine<'h>, Goal) -> Result<Proof>;
 
@@ -27,7 +28,7 @@ impl<'h> Engine<'h> {
         let Some(meaning) = self.meaning(goal.target)? else {
             return Err(failure(format!("expected {wanted}")).with("found", self.show(goal.target)));
         };
-        let proof = mm0_library::recurse(|| work(self, goal.with_target(self.sides(meaning)[1])))?;
+        let proof = recurse(|| work(self, goal.with_target(self.sides(meaning)[1])))?;
         self.backward(Some(meaning), proof)
     }
 
@@ -72,6 +73,17 @@ impl<'h> Engine<'h> {
     /// Gives the parts of a fact to the patterns. The last takes all that is left.
     fn destruct(
         &mut self,
+        goal: Goal,
+        fact: Proof,
+        patterns: &[Script],
+        whole: &Script,
+        then: Then<'_, 'h>,
+    ) -> Result<Proof> {
+        recurse(|| self.destruct_once(goal, fact, patterns, whole, then))
+    }
+
+    fn destruct_once(
+        &mut self,
         mut goal: Goal,
         fact: Proof,
         patterns: &[Script],
@@ -110,7 +122,7 @@ impl<'h> Engine<'h> {
                     |this: &Self| failure("this cannot be taken apart").with("found", this.show(formula)).at(whole.at);
                 let meaning = self.meaning(formula)?.ok_or_else(|| refusal(self))?;
                 let fact = self.forward(Some(meaning), fact)?;
-                mm0_library::recurse(|| self.destruct(goal, fact, patterns, whole, then))
+                self.destruct(goal, fact, patterns, whole, then)
             }
         }
     }
@@ -167,7 +179,7 @@ impl<'h> Engine<'h> {
             return self.unfolding(goal, "a goal that starts with E.", |this, goal| this.exists(&goal, values, rest));
         }
         let value = self.expression(goal, first, Some(self.symbols.nat))?;
-        self.witness(goal.target, &[value], |this, body| this.exists(&goal.with_target(body), others, rest))
+        self.witness(goal.target, &[value], |this, body| recurse(|| this.exists(&goal.with_target(body), others, rest)))
     }
 
     pub fn split(&mut self, goal: &Goal, rest: &mut Rest) -> Result<Proof> {
@@ -181,7 +193,7 @@ impl<'h> Engine<'h> {
         };
         let (first, second) = (self.branch(goal.with_target(parts[0]), rest)?, goal.with_target(parts[1]));
         let second = if lemma == "and_intro" && self.head(parts[1]) == Head::Apply(symbols.and) {
-            self.split(&second, rest)?
+            recurse(|| self.split(&second, rest))?
         } else {
             self.branch(second, rest)?
         };

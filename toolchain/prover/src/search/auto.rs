@@ -75,7 +75,7 @@ impl Engine<'_> {
             }
             (Head::Apply(symbol), &[left, right]) if symbol == symbols.and => {
                 let both = [
-                    self.take_goal_apart(facts.clone(), part(left))?,
+                    mm0_library::recurse(|| self.take_goal_apart(facts.clone(), part(left)))?,
                     mm0_library::recurse(|| self.take_goal_apart(facts, part(right)))?,
                 ];
                 self.rule("and_intro", &both, &[])

@@ -1,0 +1,36 @@
+//! For each number and position in a module's own session, the one in a session that imports it.
+
+use crate::source::Position;
+use mm0_library::Item;
+
+pub struct Numbering {
+    /// For sorts, terms and theorems, unless none changes.
+    lists: Option<[Vec<u32>; 3]>,
+    /// Where each source starts, there and here.
+    bases: Vec<(Position, Position)>,
+}
+
+impl Numbering {
+    pub fn new(lists: Option<[Vec<u32>; 3]>, bases: Vec<(Position, Position)>) -> Self {
+        let changes = |list: &Vec<u32>| list.iter().copied().ne(0..list.len() as u32);
+        Self { lists: lists.filter(|lists| lists.iter().any(changes)), bases }
+    }
+
+    pub fn is_identity(&self) -> bool {
+        self.lists.is_none()
+    }
+
+    pub fn item(&self, item: Item) -> u32 {
+        let (kind, number) = match item {
+            Item::Sort(sort) => (0, sort.into()),
+            Item::Term(term) => (1, term),
+            Item::Theorem(theorem) => (2, theorem),
+        };
+        self.lists.as_ref().map_or(number, |lists| lists[kind][number as usize])
+    }
+
+    pub fn position(&self, at: Position) -> Position {
+        let before = &self.bases[..self.bases.partition_point(|base| base.0 <= at)];
+        before.last().map_or(0, |(there, here)| at - there + here)
+    }
+}
