@@ -26,6 +26,7 @@ use std::process::ExitCode;
 
 fn main() -> ExitCode {
     let cli = Cli::parse();
+    mm0_library::bundle::install(include!(concat!(env!("OUT_DIR"), "/bundle.rs")));
     let threads = cli.jobs.or(std::thread::available_parallelism().ok()).map_or(1, |count| count.get().min(1024));
     if cli.jobs.is_some() {
         // Without its own threads the pool still works, on this one.

@@ -23,11 +23,11 @@ pub fn run(arguments: &Search, reporter: &Reporter) -> Result {
     let printer = Printer::new(library);
     let statement = |printer: &Printer, item: Item, gap| {
         let text = printer.statement(item, gap);
-        text.strip_prefix("local ").unwrap_or(&text).to_owned()
+        text.strip_prefix("local ").unwrap_or(&text).replacen(library.name(item), compiler.short_name(item), 1)
     };
     if arguments.json {
         let object = |&Found { item, ref path, line }| {
-            let (name, statement, doc) = (library.name(item), statement(&printer, item, " "), library.doc(item));
+            let (name, statement, doc) = (compiler.short_name(item), statement(&printer, item, " "), library.doc(item));
             json!({"name": name, "statement": statement, "doc": doc, "file": path.to_string_lossy(), "line": line})
         };
         return output::print(format!("{}\n", json!(found.iter().map(object).collect::<Vec<_>>())).as_bytes());
@@ -35,9 +35,10 @@ pub fn run(arguments: &Search, reporter: &Reporter) -> Result {
     if found.is_empty() {
         reporter.note("no theorem fits");
     }
-    let wrapped = Printer::new(library).wrapped(width);
+    let decimal = Printer::new(library).with_decimals();
+    let wrapped = Printer::new(library).with_decimals().wrapped(width);
     let entry = |&Found { item, ref path, line }| {
-        let one_line = Some(statement(&printer, item, " ")).filter(|text| characters::width(text) <= width + 20);
+        let one_line = Some(statement(&decimal, item, " ")).filter(|text| characters::width(text) <= width + 20);
         let path = visible(path.as_os_str().as_encoded_bytes());
         format!("-- {path}:{line}\n{}\n", one_line.unwrap_or_else(|| statement(&wrapped, item, "\n  ")))
     };

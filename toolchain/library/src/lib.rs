@@ -4,6 +4,7 @@
 //! Nothing here decides whether a proof is valid. That is left to the kernel, which [`verify`] runs and explains.
 //! Nothing here prints, either: a failure is a [`Diagnostic`].
 
+pub mod bundle;
 pub mod characters;
 mod dag;
 mod diagnostic;

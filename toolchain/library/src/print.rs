@@ -17,6 +17,8 @@ pub struct Printer<'a> {
     /// A longer formula is cut short. Sharing lets a small file hold an astronomically long one.
     longest: usize,
     width: usize,
+    /// Whether the numerals of `spec/peano.mm0` are shown as numbers.
+    has_decimals: bool,
 }
 
 struct Formula<'a> {
@@ -82,6 +84,7 @@ impl<'a> Printer<'a> {
             right_delimiters: b")",
             longest: usize::MAX / 256,
             width: usize::MAX,
+            has_decimals: false,
         }
     }
 
@@ -93,6 +96,11 @@ impl<'a> Printer<'a> {
     /// The same, but formulas are broken into lines of about this many columns.
     pub fn wrapped(self, width: usize) -> Self {
         Self { width, longest: self.longest.max(10_000), ..self }
+    }
+
+    /// The same, but a numeral such as `1'0` is `16`, which only MM1 can read.
+    pub fn with_decimals(self) -> Self {
+        Self { has_decimals: true, ..self }
     }
 
     pub fn expression(&self, variables: &[Variable], dag: &Dag, node: NodeId) -> String {
@@ -261,6 +269,9 @@ impl Formula<'_> {
             return;
         }
         self.fuel -= 1;
+        if let Some(number) = self.printer.has_decimals.then(|| self.numeral(node)).flatten() {
+            return self.token(&number.to_string(), Some(node));
+        }
         let term = match self.dag.kind(node) {
             Kind::Variable(index) => return self.token(&self.variables[index as usize].name, Some(node)),
             Kind::Application(term) => term as usize,
@@ -290,6 +301,27 @@ impl Formula<'_> {
         if level < wanted {
             self.token(")", None);
         }
+    }
+
+    /// Its value, if it is `hex` of digits and has at most 128 bits.
+    fn numeral(&self, mut node: NodeId) -> Option<u128> {
+        let name = |node| match self.dag.kind(node) {
+            Kind::Application(term) => Some(&*self.printer.library.terms[term as usize].name),
+            _ => None,
+        };
+        let digit = |node| {
+            let value: u128 = name(node)?.strip_prefix('d')?.parse().ok()?;
+            (value < 16 && self.dag.children(node).is_empty()).then_some(value)
+        };
+        let mut number = 0;
+        for shift in (0..u128::BITS).step_by(4) {
+            let (Some("hex"), &[high, low]) = (name(node), self.dag.children(node)) else {
+                return digit(node).filter(|&first| shift > 0 && first > 0).map(|first| number | first << shift);
+            };
+            number |= digit(low)? << shift;
+            node = high;
+        }
+        None
     }
 
     fn application(&mut self, name: &str, node: NodeId, start: usize) {

@@ -3,7 +3,7 @@
 use crate::names::is_identifier_byte;
 use crate::output::note_input;
 use crate::spec::lexer::{Lexer, Token};
-use crate::{Diagnostic, Result, recurse};
+use crate::{Diagnostic, Result, bundle, recurse};
 use std::borrow::Cow;
 use std::io::Read;
 use std::ops::{Deref, Range};
@@ -136,7 +136,7 @@ impl Joined {
                     .ok_or_else(|| blame(Diagnostic::invalid("expected import \"FILE\";"), start..start + 6))?;
                 self.copy(number, copied..start);
                 copied = span.end;
-                let path = file.path.parent().unwrap_or(Path::new("")).join(name);
+                let path = bundle::import_path(&file.path, name);
                 recurse(|| self.import(&path))
                     .map_err(|error| if error.file.is_some() { error } else { blame(error, span) })?;
                 continue;
@@ -163,7 +163,7 @@ impl Joined {
     }
 
     fn import(&mut self, path: &Path) -> Result {
-        let real_path = path.canonicalize().map_err(|error| Diagnostic::io("import", path, &error))?;
+        let real_path = bundle::real_path(path)?;
         if let Some(start) = self.chain.iter().position(|(real, _)| *real == real_path) {
             let names =
                 self.chain[start..].iter().chain([&self.chain[start]]).map(|(_, name)| name.display().to_string());
@@ -174,7 +174,8 @@ impl Joined {
         if self.seen.contains(&real_path) {
             return Ok(());
         }
-        self.include(&File { path: path.into(), ..File::read(&real_path)? }, real_path)
+        let file = bundle::read(path).map_or_else(|| File::read(&real_path), Ok)?;
+        self.include(&File { path: path.into(), ..file }, real_path)
     }
 
     fn copy(&mut self, file: usize, range: Range<usize>) {

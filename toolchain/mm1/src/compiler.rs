@@ -181,6 +181,11 @@ impl Compiler {
         Some((&source.path, 1 + source.line_of(offset).0))
     }
 
+    /// The name that users know a declaration by.
+    pub fn short_name(&self, item: Item) -> &str {
+        self.session.short_name(item)
+    }
+
     /// What the `output string` statements stand for.
     pub fn output(&self) -> &[u8] {
         &self.session.output

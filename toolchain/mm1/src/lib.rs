@@ -25,7 +25,7 @@ pub use builtins::names as builtin_names;
 pub use compiler::{Compiler, Host, Settings, Verdict};
 pub use editor::{Class, Completion, Heading, Hover, Symbol, closeness, headings, lexemes};
 pub use imports::Cache;
-pub use prover::tactic_names;
+pub use mm0_prover::tactic_names;
 pub use report::{Message, Severity};
 pub use search::Found;
 pub use source::{Location, Source};

@@ -6,10 +6,10 @@
 use crate::builtins::{MANY, Table, named};
 use crate::lisp::{Atom, AtomMap, Procedure, Value, atom};
 use crate::logic::{Lowering, Proof, Solved};
-use crate::report::{Escape, Outcome, Position, fail, fault, limit};
+use crate::report::{Escape, Outcome, Position, Severity, fail, fault, limit};
 use crate::session::Session;
 use mm0_library::{Item, Library, Role, Term, Theorem};
-use mm0_prover::{Failure, Form, Host, Package, Problem, Script, Solution, Tag};
+use mm0_prover::{Failure, Form, Host, Moment, Package, Problem, Script, Solution, Tag, View};
 use std::rc::Rc;
 
 pub const TABLE: Table = &[
@@ -19,6 +19,7 @@ pub const TABLE: Table = &[
     }),
     (" solve", 3, 3, |s, a, _| s.solve_by_script(&a[0], &a[2])),
     (" define-type", 1, 1, |s, a, at| s.run_package(Package::Type, &a[0], at)),
+    (" define-record", 1, 1, |s, a, at| s.run_package(Package::Record, &a[0], at)),
     (" define-function", 1, 1, |s, a, at| s.run_package(Package::Function, &a[0], at)),
     (" define-predicate", 1, 1, |s, a, at| s.run_package(Package::Predicate, &a[0], at)),
     ("value-of", 1, 1, |s, a, at| {
@@ -32,6 +33,7 @@ pub const TABLE: Table = &[
         };
         for name in &a[1..] {
             let name = s.want_atom(name)?;
+            s.supply(name, at);
             let item = s.atoms[name]
                 .declaration
                 .ok_or_else(|| s.unknown("declaration", name, at, |own| s.atoms[own].declaration.is_some()))?;
@@ -41,16 +43,31 @@ pub const TABLE: Table = &[
     }),
 ];
 
-pub fn tactic_names() -> Vec<&'static str> {
-    mm0_prover::TACTICS.iter().map(|tactic| tactic.0).collect()
-}
-
 /// A tag and a name are one key, so that merging two tables loses nothing.
 fn key(tag: Tag, name: &str) -> String {
     format!("{}:{name}", Tag::ALL[tag as usize].0)
 }
 
+fn escape(failure: Failure) -> Escape {
+    let Failure { at, message, details, is_limit, .. } = failure;
+    let plain = if is_limit { limit(at, message) } else { fault(at, message) };
+    details.into_iter().fold(plain, |escape, (label, text)| escape.with(label, text))
+}
+
 impl Session {
+    /// Declares a theorem of a large type, if this is the first mention of its name.
+    pub fn supply(&mut self, name: Atom, at: Position) {
+        if self.atoms[name].declaration.is_none() && memchr::memmem::find(&self.atoms[name].name, b"_ne_").is_some() {
+            let name = self.name(name);
+ mm0_prover::supply(self, &name, at);
+        }
+    }
+
+    pub fn is_tagged(&self, item: Item, tag: Tag) -> bool {
+        let key = self.atoms.find(key(tag, self.library.name(item)).as_bytes());
+        matches!((self.atoms[atom::TAGS].global.resolve(), key), (Value::Map(table), Some(key)) if table.contains_key(&key))
+    }
+
     fn script(&mut self, value: &Value, outer: Position) -> Outcome<Script> {
         let at = Some(value.position()).filter(|&at| at != 0).unwrap_or(outer);
         let form = match value.resolve() {
@@ -66,10 +83,6 @@ impl Session {
 
     /// Reports all but the last, which it returns.
     fn report_failures(&mut self, failures: Vec<Failure>) -> Escape {
-        let escape = |own: Failure| {
-            let plain = if own.is_limit { limit(own.at, own.message) } else { fault(own.at, own.message) };
-            own.details.into_iter().fold(plain, |escape, (label, text)| escape.with(label, text))
-        };
         let mut escapes: Vec<_> = failures.into_iter().map(escape).collect();
         let last = escapes.pop().unwrap_or_else(|| fault(0, "the tactic has failed"));
         escapes.into_iter().for_each(|escape| self.reports.error(0, escape));
@@ -80,7 +93,7 @@ impl Session {
         let (parts, known) = (self.script(parts, at)?, self.library.terms.len());
         mm0_prover::define(self, package, parts.items(), at).map_err(|failures| self.report_failures(failures))?;
         // A type's comment goes to its first constructor. The others have a helper before what they define.
-        let defined = known + usize::from(!matches!(package, Package::Type));
+        let defined = known + usize::from(!matches!(package, Package::Type | Package::Record));
         let doc = std::mem::take(&mut self.pending_doc);
         self.set_doc(Item::Term(defined as u32), doc);
         Ok(Value::Undef)
@@ -134,10 +147,10 @@ impl Session {
     fn claim_name(&mut self, name: &mut String) -> Result<Atom, String> {
         let atom = if name == "_" { self.anonymous() } else { self.atoms.intern(name.as_bytes()) };
         *name = self.name(atom);
-        match self.atoms[atom].declaration {
-            None if mm0_library::names::is_identifier(name) => Ok(atom),
-            None => Err(format!("{name} is not a name for a declaration")),
-            Some(_) => Err(format!("{name} is already declared")),
+        match self.is_taken(atom) {
+            false if mm0_library::names::is_identifier(name) => Ok(atom),
+            false => Err(format!("{name} is not a name for a declaration")),
+            true => Err(format!("{name} is already declared")),
         }
     }
 }
@@ -208,7 +221,11 @@ impl Host for Session {
         self.index.is_kept
     }
 
-    fn note_goal(&mut self, at: Position, text: String) {
-        self.note_step(at, &Value::string(text));
+    fn note_goal(&mut self, moment: Moment, at: Position, view: Rc<View>) {
+        self.index.note_view(moment, at, view);
+    }
+
+    fn warn(&mut self, warning: Failure) {
+        self.reports.add(Severity::Warning, escape(warning).untraced());
     }
 }

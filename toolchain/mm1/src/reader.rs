@@ -16,6 +16,8 @@ pub struct Reader {
     pub end: usize,
     /// The doc comment lines skipped since this was last taken.
     pub doc: String,
+    /// Whether a list ends quietly at what cannot be read.
+    pub is_lenient: bool,
 }
 
 const MOST_DIGITS: usize = 1 << 16;
@@ -60,13 +62,13 @@ fn operator(item: &Value) -> Option<(Atom, bool)> {
 impl Reader {
     /// A reader of a session's own source.
     pub fn new(source: Arc<Source>, offset: usize) -> Self {
-        Self { offset, end: source.text.len(), source, base: OWN, doc: String::new() }
+        Self { offset, end: source.text.len(), source, base: OWN, doc: String::new(), is_lenient: false }
     }
 
     pub fn between(sources: &Sources, start: Position, end: Position) -> Option<Self> {
         let (source, offset) = sources.find(start)?;
         let (base, end) = (start - offset as Position, offset + (end - start) as usize);
-        Some(Self { offset, end, source: source.clone(), base, doc: String::new() })
+        Some(Self { offset, end, source: source.clone(), base, doc: String::new(), is_lenient: false })
     }
 
     pub fn position(&self) -> Position {
@@ -183,7 +185,8 @@ impl Reader {
                 self.offset += 1;
                 let close = if open == b'(' { b')' } else { open + 2 };
                 let list = recurse(|| self.list(atoms, at, close))?;
-                self.require(close).map(|()| list)
+                self.require(close).or_else(|escape| if self.is_lenient { Ok(()) } else { Err(escape) })?;
+                Ok(list)
             }
             Some(b'$') => self.formula(),
             Some(b'"') => self.string().map(Value::string),
@@ -215,7 +218,14 @@ impl Reader {
     fn list(&mut self, atoms: &mut Atoms, at: Position, close: u8) -> Outcome<Value> {
         let (mut items, mut tail) = (Vec::new(), Value::Nil);
         while self.peek().is_some_and(|byte| !b")]};".contains(&byte)) {
-            match self.expression(atoms)? {
+            let item = match self.expression(atoms) {
+                Err(_) if self.is_lenient => {
+                    self.offset = self.end;
+                    Value::Nil
+                }
+                item => item?,
+            };
+            match item {
                 Value::Atom(atom::AT, at) => items.push(recurse(|| self.list(atoms, at, b')'))?),
                 Value::Atom(atom::DOT, _) if !items.is_empty() => {
                     tail = match self.expression(atoms)? {

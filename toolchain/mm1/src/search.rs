@@ -34,13 +34,15 @@ impl Drop for Shape {
 impl Session {
     pub fn search(&mut self, pattern: &str) -> Result<Vec<Found>> {
         let pattern = pattern.trim_ascii();
-        let is_name = pattern.bytes().all(|byte| is_identifier_byte(byte) || byte == b'*');
+        let is_number = pattern.parse::<u128>().is_ok() && self.atoms[atom::FALLBACK].global.is_defined();
+        let is_name = !is_number && pattern.bytes().all(|byte| is_identifier_byte(byte) || byte == b'*');
         let shape = (!is_name).then(|| self.read_shape(pattern)).transpose()?;
-        let rank = |theorem: &Theorem| match &shape {
+        let rank = |number: u32, theorem: &Theorem| match &shape {
+            _ if mm0_prover::is_generated(&theorem.name) && !pattern.starts_with('_') => None,
             Some(shape) => self.rank_statement(shape, theorem),
-            None => rank_name(pattern, &theorem.name),
+            None => rank_name(pattern, self.short_name(Item::Theorem(number))),
         };
-        let ranked = (0..).zip(&self.library.theorems).filter_map(|(number, theorem)| Some((rank(theorem)?, number)));
+        let ranked = (0..).zip(&self.library.theorems).filter_map(|(number, own)| Some((rank(number, own)?, number)));
         let mut ranked: Vec<_> = ranked.collect();
         ranked.sort_unstable();
         let found = |(_, number)| {
@@ -62,7 +64,15 @@ impl Session {
         shape
     }
 
-    fn shape(&self, parsed: &Value) -> Outcome<Shape> {
+    fn shape(&mut self, parsed: &Value) -> Outcome<Shape> {
+        // A number stands for what the file makes of it.
+        let number = parsed.items().last().filter(|_| matches!(parsed.as_application(), Some((atom::UNQUOTE, _))));
+        let number = number.unwrap_or_else(|| parsed.clone());
+        if number.as_integer().is_some() && self.atoms[atom::FALLBACK].global.is_defined() {
+            self.machine.restart();
+            let numeral = self.call(OWN, self.atoms[atom::FALLBACK].global.clone(), vec![Value::Undef, number])?;
+            return self.nested(|this| this.shape(&numeral));
+        }
         let (head, rest) = parsed.as_application().ok_or_else(|| self.mistyped("an expression", parsed))?;
         let mut arguments =
             rest.items().map(|argument| recurse(|| self.shape(&argument))).collect::<Outcome<Vec<_>>>()?;

@@ -10,6 +10,7 @@ use crate::reader::{Reader, is_atom_byte};
 use crate::report::{Escape, Outcome, Position, Reports, Severity, fault};
 use crate::source::{OWN, Sources};
 use mm0_library::{Item, Library};
+use mm0_prover::YIELDING;
 use std::rc::Rc;
 
 pub struct Session {
@@ -99,11 +100,37 @@ impl Session {
     /// Gives a name to the declaration that has just been added.
     pub fn bind(&mut self, name: Atom, item: Item, at: Position, visibility: Option<Atom>) {
         let meaning = &mut self.atoms[name];
-        match item {
-            Item::Sort(sort) => (meaning.sort, meaning.sort_at) = (Some(sort), at),
-            _ => (meaning.declaration, meaning.declared_at, meaning.visibility) = (Some(item), at, visibility),
+        if let Item::Sort(sort) = item {
+            meaning.sort = Some(sort);
+            meaning.sort_at = at;
+            return;
         }
-        self.term_atoms.extend(matches!(item, Item::Term(_)).then_some(name));
+        meaning.declaration = Some(item);
+        meaning.declared_at = at;
+        meaning.visibility = visibility;
+        meaning.described = Value::Undef;
+        let whole = meaning.name.clone();
+        if let Item::Term(_) = item {
+            self.term_atoms.push(name);
+        } else if let Some(short) = whole.strip_prefix(YIELDING.as_bytes()).filter(|short| short.first().is_some_and(u8::is_ascii_alphabetic)) {
+            let short = self.atoms.intern(short);
+            if self.atoms[short].declaration.is_none() {
+                self.bind(short, item, at, visibility);
+            }
+        }
+    }
+
+    /// The short name of a theorem is not: it yields to any declaration.
+    pub fn is_taken(&self, name: Atom) -> bool {
+        let meaning = &self.atoms[name];
+        meaning.declaration.is_some_and(|item| self.library.name(item).as_bytes() == &*meaning.name)
+    }
+
+    /// The name that users know it by.
+    pub fn short_name(&self, item: Item) -> &str {
+        let whole = self.library.name(item);
+        let means_it = |short: &&str| self.atoms.find(short.as_bytes()).is_some_and(|own| self.atoms[own].declaration == Some(item));
+        whole.strip_prefix(YIELDING).filter(means_it).unwrap_or(whole)
     }
 
     /// Where something was declared, and with what visibility.

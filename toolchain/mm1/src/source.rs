@@ -4,7 +4,7 @@ use crate::reader::Reader;
 use mm0_library::characters::character_at;
 use mm0_library::source::File;
 use std::ops::Range;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 /// Zero is nowhere. The imported texts are laid end to end from one, and the session's own starts at `OWN`.
@@ -81,7 +81,7 @@ impl Source {
     }
 
     pub(crate) fn import_path(&self, name: &[u8]) -> PathBuf {
-        self.path.parent().unwrap_or(Path::new("")).join(&*String::from_utf8_lossy(name))
+        mm0_library::bundle::import_path(&self.path, &String::from_utf8_lossy(name))
     }
 
     /// A spec states theorems and defs without values.

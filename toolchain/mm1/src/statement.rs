@@ -233,10 +233,12 @@ impl Session {
         visibility: Option<Atom>,
         doc: String,
     ) -> Outcome<Value> {
+        let start = reader.offset - self.atoms[keyword].name.len();
         let (name, at) = self.read_name(reader, Sense::Declaration)?;
         self.reports.declaration = Some(self.name(name));
         let (binders, last) = self.signature(reader)?;
         let has_value = reader.eat(b'=');
+        let value_start = reader.offset;
         let value = has_value.then(|| reader.expression(&mut self.atoms)).transpose();
         let declaration = |value| Declaration { keyword, name, at, visibility, doc, binders, last, value };
         match value.and_then(|value| reader.require(b';').map(|()| value)) {
@@ -248,8 +250,10 @@ impl Session {
             }
             // A theorem whose proof cannot be read is still declared, so that its uses are no further errors.
             Err(escape) if has_value && keyword == atom::THEOREM => {
-                let checks_proofs = std::mem::replace(&mut self.machine.switches.checks_proofs, false);
-                _ = self.declare(declaration(Some(Value::Undef)));
+                let script = self.unfinished_script(start, value_start);
+                let checks_proofs = self.machine.switches.checks_proofs;
+                self.machine.switches.checks_proofs &= script.is_defined();
+                self.silently(|this| _ = this.declare(declaration(Some(script))));
                 self.machine.switches.checks_proofs = checks_proofs;
                 Err(escape)
             }

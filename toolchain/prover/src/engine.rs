@@ -4,9 +4,10 @@ use crate::arithmetic::Arithmetic;
 use crate::logic::{Proofs, Statements};
 use crate::lower::Lemmas;
 use crate::rewriting::Tables;
-use crate::script::Place;
+use crate::script::{Goal, Moment, Place, Transcript, View};
 use crate::terms::{Symbols, Terms};
 use mm0_library::{Item, Library, Term, Theorem};
+use std::rc::Rc;
 
 /// How a declaration takes part in automation.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -20,16 +21,19 @@ pub enum Tag {
     /// These two are defs that `eval` does not unfold.
     Constructor,
     Opaque,
+    /// A def that reads or sets a field of a record.
+    Field,
 }
 
 impl Tag {
-    pub const ALL: [(&str, Self); 6] = [
+    pub const ALL: [(&str, Self); 7] = [
         ("simp", Self::Simp),
         ("basic", Self::Basic),
         ("eval", Self::Eval),
         ("bound", Self::Bound),
         ("constructor", Self::Constructor),
         ("opaque", Self::Opaque),
+        ("field", Self::Field),
     ];
 }
 
@@ -57,7 +61,8 @@ pub trait Host {
     fn wants_goals(&self) -> bool {
         false
     }
-    fn note_goal(&mut self, _at: Place, _text: String) {}
+    fn note_goal(&mut self, _moment: Moment, _at: Place, _view: Rc<View>) {}
+    fn warn(&mut self, _warning: Failure) {}
 }
 
 #[derive(Debug)]
@@ -67,6 +72,8 @@ pub struct Failure {
     pub details: Vec<(&'static str, String)>,
     /// The goal may be true, but takes more than is allowed.
     pub is_limit: bool,
+    /// The goal is known to be false.
+    pub(crate) is_refuted: bool,
     /// No other way to the goal is tried.
     pub(crate) is_fatal: bool,
 }
@@ -74,11 +81,17 @@ pub struct Failure {
 pub type Result<T = ()> = std::result::Result<T, Box<Failure>>;
 
 pub fn failure(message: impl Into<String>) -> Box<Failure> {
-    Box::new(Failure { at: 0, message: message.into(), details: Vec::new(), is_limit: false, is_fatal: false })
+    Box::new(Failure { at: 0, message: message.into(), details: Vec::new(), is_limit: false, is_refuted: false, is_fatal: false })
 }
 
 pub fn limit(message: impl Into<String>) -> Box<Failure> {
     Box::new(Failure { is_limit: true, ..*failure(message) })
+}
+
+pub const MORE_EFFORT: &str = "(effort 10 STEP) allows a step ten times the work";
+
+pub fn work_limit() -> Box<Failure> {
+    limit("this reaches its work limit").with("help", MORE_EFFORT.into())
 }
 
 pub fn fail<T>(message: impl Into<String>) -> Result<T> {
@@ -123,6 +136,15 @@ pub struct Engine<'h> {
     /// The goals that have failed so far, and where the whole work was asked for.
     pub failures: Vec<Failure>,
     pub place: Place,
+    pub transcript: Transcript,
+    /// Those of the steps that `try` or `repeat` is trying, and how often the second has.
+    pub goals_left: Vec<Goal>,
+    pub repetitions: u64,
+    /// The factor on each limit.
+    pub effort: u64,
+    /// Whether to rewrite and match only as the first release did, and whether anything else has been done.
+    pub is_modest: bool,
+    pub has_used_gains: bool,
     fuel: u64,
     ticks: u32,
 }
@@ -134,11 +156,29 @@ impl<'h> Engine<'h> {
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> std::result::Result<T, Vec<Failure>> {
         let symbols = Symbols::find(host).map_err(|failure| vec![*failure.at(place)])?;
-        let (terms, proofs, statements, tables, arithmetic, lemmas, failures) = Default::default();
-        let (fuel, ticks) = (u64::MAX, 0);
-        let mut engine =
-            Self { host, symbols, terms, proofs, statements, tables, arithmetic, lemmas, failures, place, fuel, ticks };
-        match work(&mut engine) {
+        let mut engine = Self {
+            host,
+            symbols,
+            terms: Terms::default(),
+            proofs: Proofs::default(),
+            statements: Statements::default(),
+            tables: Tables::default(),
+            arithmetic: Arithmetic::default(),
+            lemmas: Lemmas::default(),
+            failures: Vec::new(),
+            place,
+            transcript: Transcript::default(),
+            goals_left: Vec::new(),
+            repetitions: 0,
+            effort: 1,
+            is_modest: false,
+            has_used_gains: false,
+            fuel: u64::MAX,
+            ticks: 0,
+        };
+        let result = work(&mut engine);
+        engine.hand_over_transcript();
+        match result {
             Ok(result) if engine.failures.is_empty() => Ok(result),
             result => Err(engine.failures.into_iter().chain(result.err().map(|failure| *failure.at(place))).collect()),
         }
@@ -155,15 +195,29 @@ impl<'h> Engine<'h> {
             return Err(limit(cause).fatal());
         }
         self.fuel = self.fuel.saturating_sub(work as u64);
-        if self.fuel == 0 { Err(limit("this reaches its work limit")) } else { Ok(()) }
+        if self.fuel == 0 { Err(work_limit()) } else { Ok(()) }
     }
 
     /// Allows at most this much of the work that is left.
     pub fn limited<T>(&mut self, most: u64, work: impl FnOnce(&mut Self) -> T) -> T {
-        let kept = self.fuel.saturating_sub(most);
+        let kept = self.fuel.saturating_sub(most.saturating_mul(self.effort));
         self.fuel -= kept;
         let result = work(self);
         self.fuel += kept;
+        result
+    }
+
+    pub fn work_left(&self) -> u64 {
+        self.fuel
+    }
+
+    /// For work that the first release did not do at all, and so may use whatever has been gained since.
+    pub fn boldly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let is_modest = std::mem::take(&mut self.is_modest);
+        let has_used_gains = self.has_used_gains;
+        let result = work(self);
+        self.is_modest = is_modest;
+        self.has_used_gains = has_used_gains;
         result
     }
 

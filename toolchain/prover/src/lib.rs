@@ -5,6 +5,7 @@
 //! rests on are in `proofs/`, and are found by name. Nothing here is trusted.
 
 mod arithmetic;
+mod bits;
 mod engine;
 mod logic;
 mod lower;
@@ -16,15 +17,25 @@ mod terms;
 
 pub use engine::{Failure, Host, Tag};
 pub use lower::{Problem, Solution};
-pub use script::{Form, Place, Script, TACTICS};
+pub use script::{Form, Moment, Place, Script, View, tactic_names};
 
 use engine::Engine;
 
 /// The start of the names of lemmas that any file may make for itself.
 pub const GENERATED: &str = "_anonymous_";
 
+/// The start of the names of theorems that the library and the packages have gained since their first release. Such a theorem
+/// also goes by the rest of its name, for as long as nothing else does.
+pub const YIELDING: &str = "_std_";
+
+/// Whether a theorem is only for the tactics' own use.
+pub fn is_generated(name: &str) -> bool {
+    name.starts_with(GENERATED) || name.strip_prefix(YIELDING).is_some_and(|rest| rest.starts_with('_'))
+}
+
 #[derive(Clone, Copy)]
 pub enum Package {
+    Record,
     Type,
     Function,
     Predicate,
@@ -37,6 +48,11 @@ pub fn prove(host: &mut dyn Host, problem: Problem, steps: &[Script], at: Place)
 
 pub fn define(host: &mut dyn Host, package: Package, parts: &[Script], at: Place) -> Result<(), Vec<Failure>> {
     Engine::run(host, at, |engine| engine.define(package, parts))
+}
+
+/// Proves a theorem that a large type leaves until it is needed, if that is its name.
+pub fn supply(host: &mut dyn Host, name: &str, at: Place) -> Option<u32> {
+    Engine::run(host, at, |engine| engine.supply(name)).ok().flatten()
 }
 
 /// What `eval` makes of an expression, in notation.

@@ -7,6 +7,7 @@ use crate::protocol::kinds;
 use crate::workspace::Workspace;
 use lsp_server::ErrorCode;
 use lsp_types::{Position, Range};
+use mm0_library::bundle;
 use mm0_mm1::{Class, Completion, Heading, Hover, Location, Symbol, closeness, headings, lexemes};
 use serde_json::{Value, json};
 use std::rc::Rc;
@@ -37,7 +38,7 @@ pub fn definition(document: &Document, offset: usize, workspace: &Workspace) -> 
         // A proof file has no text to go to.
         Some(location) => json!((!location.source.text.is_empty()).then(|| workspace.location(&location))),
         None => {
-            let path = document.compiler.import_at(offset).filter(|path| path.is_file());
+            let path = document.compiler.import_at(offset).filter(|path| workspace.on_disk(path).is_file());
             json!(path.map(|path| json!({"uri": workspace.uri(&path), "range": Range::default()})))
         }
     }
@@ -62,6 +63,9 @@ pub fn renamable(document: &Document, offset: usize) -> Answer<Symbol> {
         Some(Symbol { definition: None, name, .. }) => refuse(format!("{name} is built in")),
         Some(Symbol { definition: Some(Location { range, .. }), name, .. }) if range.is_empty() => {
             refuse(format!("{name} is declared by a tactic or by a proof file"))
+        }
+        Some(Symbol { definition: Some(Location { source, .. }), name, .. }) if bundle::inner_path(&source.path).is_some() => {
+            refuse(format!("{name} comes with mm0"))
         }
         Some(symbol) => Ok(symbol),
     }

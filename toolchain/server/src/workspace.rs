@@ -2,14 +2,16 @@
 
 use crate::lines::Lines;
 use foldhash::HashMap;
-use mm0_library::Result;
 use mm0_library::source::File;
+use mm0_library::{Result, bundle};
 use mm0_mm1::{Location, Source};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode};
 use serde_json::{Value, json};
 use std::collections::BTreeMap;
 use std::path::{Component, Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
+use std::{fs, io};
+use tempfile::TempDir;
 use walkdir::{DirEntry, WalkDir};
 
 /// The root may be a home folder.
@@ -20,6 +22,8 @@ pub struct Workspace {
     pub roots: Vec<PathBuf>,
     /// By real path.
     pub open: HashMap<PathBuf, Buffer>,
+    /// The sources that come with the program, once the editor has to be shown one.
+    unpacked: OnceLock<Option<TempDir>>,
 }
 
 pub struct Buffer {
@@ -51,14 +55,36 @@ pub fn path_of(uri: &str) -> PathBuf {
     PathBuf::from(if cfg!(windows) { &path[1..] } else { &path })
 }
 
+/// The files are read-only, as an edit would change nothing.
+fn unpack_bundle() -> io::Result<TempDir> {
+    let folder = tempfile::Builder::new().prefix("mm0-library-").tempdir()?;
+    for (name, text) in bundle::files() {
+        let path = folder.path().join(name);
+        fs::create_dir_all(path.with_file_name(""))?;
+        fs::write(&path, text)?;
+        let mut permissions = fs::metadata(&path)?.permissions();
+        permissions.set_readonly(true);
+        fs::set_permissions(&path, permissions)?;
+    }
+    Ok(folder)
+}
+
 impl Workspace {
     pub fn read(&self, real: &Path) -> Result<File> {
         self.open.get(real).map_or_else(|| File::copy(real), |open| Ok(File::new(real, open.source.text.clone())))
     }
 
+    /// An editor can only open a file that is on disk.
+    pub fn on_disk(&self, path: &Path) -> PathBuf {
+        let unpacked = |inner| Some(self.unpacked.get_or_init(|| unpack_bundle().ok()).as_ref()?.path().join(inner));
+        bundle::inner_path(path).and_then(unpacked).unwrap_or_else(|| path.into())
+    }
+
     pub fn uri(&self, path: &Path) -> String {
         const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'.').remove(b'-').remove(b'_').remove(b'~');
-        let (real, mut plain) = (real_path(path), PathBuf::new());
+        let path = &self.on_disk(path);
+        let real = real_path(path);
+        let mut plain = PathBuf::new();
         if let Some(open) = self.open.get(&real) {
             return open.uri.clone();
         }

@@ -1,5 +1,6 @@
 //! The names that could be meant by the start of a word.
 
+use super::scripts::{Situation, tactic_entry};
 use super::{Class, lexemes};
 use crate::compiler::Compiler;
 use crate::lisp::Atom;
@@ -7,6 +8,7 @@ use crate::reader::{KEYWORDS, MODIFIERS, Reader, is_among, is_atom_byte};
 use crate::source::{OWN, Position, Source};
 use mm0_library::Item;
 use mm0_library::names::is_identifier_byte;
+use std::collections::HashSet;
 use std::sync::Arc;
 
 pub struct Completion {
@@ -81,7 +83,11 @@ impl Compiler {
             let (statement, doc) = session.describe_name(name, class);
             Completion { name: session.name(name), class, statement, doc }
         };
-        let mut all: Vec<_> = ranked.iter().take(most).map(describe).collect();
+        let situation = session.situation(start);
+        let mut all = situation.map(|situation| in_script(&situation, region, word)).unwrap_or_default();
+        let is_new = |own: &&(_, Atom, Class)| all.iter().all(|local| local.name.as_bytes() != &*session.atoms[own.1].name);
+        let others: Vec<_> = ranked.iter().filter(is_new).take(most.saturating_sub(all.len())).map(describe).collect();
+        all.extend(others);
         let keywords = KEYWORDS
             .iter()
             .chain(&MODIFIERS)
@@ -95,6 +101,28 @@ impl Compiler {
         session.context = Default::default();
         (start, all)
     }
+}
+
+/// The tactics where a step starts, and elsewhere the names of the goal.
+fn in_script(situation: &Situation, region: Region, word: &[u8]) -> Vec<Completion> {
+    let mut all = Vec::new();
+    let mut offer = |name: &str, class, (statement, doc)| all.push(Completion { name: name.into(), class, statement, doc });
+    if region == Region::Lisp && situation.starts_step {
+        for name in mm0_prover::tactic_names().into_iter().chain(["case"]) {
+            offer(name, Class::Keyword, tactic_entry(name).unwrap_or_default());
+        }
+    } else if let Some(goal) = &situation.goal {
+        for (name, statement) in goal.facts.iter().rev().filter(|_| region == Region::Lisp) {
+            offer(name, Class::Hypothesis, (format!("({name}: $ {statement} $)"), String::new()));
+        }
+        for name in goal.variables.iter().rev() {
+            offer(name, Class::Variable, Default::default());
+        }
+    }
+    let mut seen = HashSet::new();
+    all.retain(|own| own.name != "_" && closeness(word, own.name.as_bytes()).is_some() && seen.insert(own.name.clone()));
+    all.sort_by_key(|own| closeness(word, own.name.as_bytes()));
+    all
 }
 
 /// Zero for a prefix, one for a part, two for its letters in order.

@@ -8,6 +8,8 @@ use crate::logic::Context;
 use crate::session::Session;
 use crate::source::{OWN, Position};
 use foldhash::{HashMap, HashSet};
+use mm0_prover::{Moment, View};
+use std::rc::Rc;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Sense {
@@ -40,11 +42,15 @@ pub struct Step {
     pub facts: usize,
 }
 
+/// The first goal that a script had at each place.
+pub type Views = HashMap<(Moment, Position), Rc<View>>;
+
 /// A declaration, as it was when it ended.
 pub struct Scene {
     pub span: std::ops::Range<Position>,
     pub context: Context,
     pub steps: Vec<Step>,
+    pub views: Views,
 }
 
 /// The default keeps nothing.
@@ -55,14 +61,24 @@ pub struct Index {
     pub uses: Vec<Use>,
     pub scenes: Vec<Scene>,
     /// The start of the statement being read, and what has been noted in it. A place is noted once.
-    start: Position,
+    pub start: Position,
     new_uses: HashMap<Position, Use>,
     new_steps: HashMap<Position, Step>,
+    new_views: Views,
 }
 
 impl Index {
     pub fn start_statement(&mut self, at: Position) {
-        (self.start, self.new_uses, self.new_steps) = (at, HashMap::default(), HashMap::default());
+        self.start = at;
+        self.new_uses = HashMap::default();
+        self.new_steps = HashMap::default();
+        self.new_views = Views::default();
+    }
+
+    pub fn note_view(&mut self, moment: Moment, at: Position, view: Rc<View>) {
+        if at >= self.start {
+            self.new_views.entry((moment, at)).or_insert(view);
+        }
     }
 
     pub fn note(&mut self, at: Position, length: usize, name: Atom, sense: Sense) {
@@ -135,6 +151,7 @@ impl Session {
                 span: start..end,
                 context: context.leftovers(),
                 steps: steps.into_values().collect(),
+                views: std::mem::take(&mut index.new_views),
             });
         }
     }

@@ -1,9 +1,11 @@
 //! What an editor asks about a file. Places are byte offsets in a [`Source`](crate::Source).
 
 mod complete;
+mod describe;
 mod index;
 mod outline;
 mod query;
+mod scripts;
 
 pub use complete::{Completion, closeness};
 pub(crate) use index::{Index, Sense};

@@ -1,20 +1,18 @@
 //! What stands at a place, and what there is to say of it.
 
+use super::describe::WIDTH;
 use super::index::{Scene, Sense, Step, Use};
 use super::{Class, lexemes};
 use crate::compiler::Compiler;
-use crate::lisp::{Atom, Procedure, Value, atom};
+use crate::lisp::{Atom, Procedure, Value};
 use crate::logic::Goals;
 use crate::reader::{Reader, is_atom_byte};
 use crate::session::Session;
 use crate::source::{Location, OWN, Position, Source};
-use mm0_library::characters::width;
-use mm0_library::{Item, Printer, Scope, Variable};
+use mm0_library::Item;
 use std::ops::Range;
 use std::path::PathBuf;
 use std::sync::Arc;
-
-const WIDTH: usize = 76;
 
 /// One occurrence of a name or a token.
 #[derive(Clone)]
@@ -143,15 +141,14 @@ impl Compiler {
         if let Some((own, class)) = found {
             (hover.statement, hover.doc) = session.describe_name(own.name, class);
         }
-        if let Some(Step { goal, facts, .. }) =
-            place.and_then(|place| innermost_step(session, &session.index.scenes[place], at))
-        {
-            // A script's goals come as text.
-            let (text, goal, facts) =
-                (matches!(goal, Value::String(_)).then(|| session.text_of(goal)), Value::goal(goal.clone(), 0), *facts);
-            session.context.facts.truncate(facts);
-            session.context.goals = Goals::only(goal);
-            hover.goal = text.map_or_else(|| session.proof_state(WIDTH), |text| String::from_utf8_lossy(&text).into());
+        if let Some(situation) = session.situation(offset) {
+            session.describe_in_script(offset, &situation, &mut hover);
+        } else if let Some(step) = place.and_then(|place| innermost_step(session, &session.index.scenes[place], at)) {
+            let Step { goal, facts, .. } = step;
+            let goals = Goals::only(Value::goal(goal.clone(), 0));
+            session.context.facts.truncate(*facts);
+            session.context.goals = goals;
+            hover.goal = session.proof_state(WIDTH);
         }
         session.context = Default::default();
         (!hover.statement.is_empty() || !hover.goal.is_empty()).then_some(hover)
@@ -211,60 +208,4 @@ impl Session {
             _ => None,
         }
     }
-
-    /// Its statement and its doc comment.
-    pub(super) fn describe_name(&self, name: Atom, class: Class) -> (String, String) {
-        let (meaning, text, context) = (&self.atoms[name], self.name(name), &self.context);
-        let declared = |item: Option<Item>| {
-            let (item, printer) = (item?, Printer::new(&self.library));
-            let one_line = Some(printer.statement(item, " ")).filter(|line| width(line) <= WIDTH);
-            let statement = one_line.unwrap_or_else(|| printer.wrapped(WIDTH - 6).statement(item, "\n  "));
-            let statement = match (item, meaning.visibility) {
-                (Item::Theorem(_), Some(atom::PUB)) | (Item::Term(_), Some(atom::ABSTRACT)) => {
-                    format!("{} {statement}", self.name(meaning.visibility?))
-                }
-                (Item::Theorem(_), _) => statement.trim_start_matches("local ").into(),
-                _ => statement,
-            };
-            Some((statement, self.library.doc(item).into()))
-        };
-        let variable = |place: usize| {
-            let variables = context.variables.iter().map(|&(name, of)| Variable { name: self.name(name), of });
-            let scope = Scope { variables: variables.collect(), arity: context.arity, ..Scope::default() };
-            let of = Printer::new(&self.library).type_name(&scope, scope.variables[place].of);
-            let dot = if place < context.arity { "" } else { "." };
-            if scope.variables[place].of.bound { format!("{{{dot}{text}: {of}}}") } else { format!("({text}: {of})") }
-        };
-        let fact =
-            |index: usize| format!("({text}: $ {} $)", self.pretty_within(&context.facts[index].statement, WIDTH));
-        let first_line = |(source, offset): (&Arc<Source>, usize)| {
-            let start = memchr::memmem::rfind(&source.text[..offset], b"(def").unwrap_or(offset);
-            mm0_library::visible(source.text[start..].split(|&byte| byte == b'\n').next().unwrap_or_default())
-        };
-        let described = match class {
-            Class::Sort => declared(meaning.sort.map(Item::Sort)),
-            Class::Term | Class::Token | Class::Theorem => declared(meaning.declaration),
-            Class::Variable => context.place(name).map(|place| (variable(place), String::new())),
-            Class::Hypothesis => context.fact(name).map(|index| (fact(index), String::new())),
-            Class::Global => {
-                self.sources.find(meaning.defined_at).map(|place| (first_line(place), meaning.lisp_doc.clone()))
-            }
-            Class::Builtin | Class::Keyword => builtin_entry(&text),
-            _ => None,
-        };
-        described.unwrap_or_default()
-    }
-}
-
-/// Its row in the manual.
-fn builtin_entry(name: &str) -> Option<(String, String)> {
-    let entry = |row: &str| match row.strip_prefix("| `(")?.split(" | ").collect::<Vec<_>>()[..] {
-        [call, meaning, example, result] if call.split([' ', ')']).next() == Some(name) => Some((
-            format!("({}", call.trim_end_matches('`')),
-            format!("{meaning}\n\nFor example, {example} gives {}.", result.trim_end_matches(" |")),
-        )),
-        _ => None,
-    };
-    // Patterns come before the functions that share their names.
-    include_str!("../../../../docs/lisp.md").lines().rev().find_map(entry)
 }

@@ -7,7 +7,7 @@ use crate::source::Source;
 use blake3::Hasher;
 use foldhash::HashMap;
 use mm0_library::source::File;
-use mm0_library::{Diagnostic, Result, recurse};
+use mm0_library::{Diagnostic, Result, bundle, recurse};
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
@@ -60,8 +60,9 @@ impl Graph<'_> {
     }
 
     fn add(&mut self, path: PathBuf) -> Result<usize> {
-        self.paths.push(path.clone());
-        let real_path = path.canonicalize().map_err(|error| Diagnostic::io("import", &path, &error))?;
+        let bundled = bundle::read(&path);
+        self.paths.extend(bundled.is_none().then(|| path.clone()));
+        let real_path = bundle::real_path(&path)?;
         if let Some(&known) = self.numbers.get(&real_path) {
             return known.ok_or_else(|| {
                 let cycle = self.chain.iter().skip_while(|(real, _)| *real != real_path);
@@ -70,10 +71,10 @@ impl Graph<'_> {
                 Diagnostic::invalid("the imports form a cycle").with("cycle", names.join(" -> "))
             });
         }
-        if !real_path.is_file() {
+        if bundled.is_none() && !real_path.is_file() {
             return Err(Diagnostic::invalid(format!("cannot import {}: it is not a file", path.display())));
         }
-        let mut file = (self.host.read)(&real_path)?;
+        let mut file = bundled.map_or_else(|| (self.host.read)(&real_path), Ok)?;
         file.path = path;
         let (source, proofs) = match &*File::extension(&file.path) {
             "mmb" | "mmu" => (Source::without_text(file.path.clone()), Some(file)),

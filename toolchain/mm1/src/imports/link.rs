@@ -216,9 +216,11 @@ impl Session {
         let meaning = &self.atoms[name];
         let earlier = match item {
             Item::Sort(_) => meaning.sort.map(|_| meaning.sort_at),
-            _ => meaning.declaration.map(|_| meaning.declared_at),
+            _ => self.is_taken(name).then_some(meaning.declared_at),
         };
-        let clash = earlier.filter(|_| !meaning.name.starts_with(ANONYMOUS.as_bytes())).map(|earlier| {
+        // Any file may make these for itself.
+        let is_generated = [ANONYMOUS, mm0_prover::YIELDING].iter().any(|start| meaning.name.starts_with(start.as_bytes()));
+        let clash = earlier.filter(|_| !is_generated).map(|earlier| {
             let places = [earlier, at].map(|at| self.describe_position(at)).join("\n");
             fault(0, format!("{} is declared twice", self.name(name))).with("at", places)
         });

@@ -29,6 +29,7 @@ known_atoms! {
     PREC "prec" MAX "max" STRING "string" LISP "lisp" ERROR "error" WARN "warn" INFO "info"
     EXPLICIT "!" EXPLICIT_BOUND "!!" TYPED ":" VERB ":verb" CONV ":conv" SYM ":sym" UNFOLD ":unfold" SORRY ":sorry"
     BY "by" DEFINE_TYPE "define-type" DEFINE_FUNCTION "define-function" DEFINE_PREDICATE "define-predicate"
+    DEFINE_RECORD "define-record"
     SOLVED ":solved" TAGS "tactic-tags" ANNOTATE "annotate" EXTRA_ARGUMENTS "refine-extra-args" FALLBACK "to-expr-fallback"
 }
 

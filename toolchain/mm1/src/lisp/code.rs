@@ -54,7 +54,7 @@ pub struct Translator<'a> {
     scope: Scope,
 }
 
-pub const SYNTAX_FORMS: [Atom; 17] = {
+pub const SYNTAX_FORMS: [Atom; 18] = {
     use atom::*;
     [
         QUOTE,
@@ -74,6 +74,7 @@ pub const SYNTAX_FORMS: [Atom; 17] = {
         DEFINE_TYPE,
         DEFINE_FUNCTION,
         DEFINE_PREDICATE,
+        DEFINE_RECORD,
     ]
 };
 
@@ -177,7 +178,7 @@ impl<'a> Translator<'a> {
                 })?
             }
             // Each is a builtin, which gets its parts quoted.
-            (atom::BY | atom::DEFINE_TYPE | atom::DEFINE_FUNCTION | atom::DEFINE_PREDICATE, parts) => {
+            (atom::BY | atom::DEFINE_TYPE | atom::DEFINE_FUNCTION | atom::DEFINE_PREDICATE | atom::DEFINE_RECORD, parts) => {
                 let builtin = crate::builtins::named(&format!(" {}", self.session.name(keyword)));
                 let codes = [Code::Constant(builtin), self.quoted(&Value::list_at(at, parts.to_vec(), Value::Nil))?];
                 Code::Call(at, codes.map(|code| Item { is_definition: false, at, code }).into())

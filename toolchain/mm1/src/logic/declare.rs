@@ -10,7 +10,7 @@ use crate::session::Session;
 use mm0_library::{Hypothesis, Item, Kind, MAX_BOUND_VARIABLES, PURE, Role, Scope, Term, Theorem, Type};
 
 /// The start of the names that declarations named `_` get.
-pub const ANONYMOUS: &str = "_anonymous_";
+pub const ANONYMOUS: &str = mm0_prover::GENERATED;
 
 pub struct Declaration {
     pub keyword: Atom,
@@ -100,7 +100,7 @@ impl Session {
         let prove = is_theorem.then_some(move |this: &mut Self, goal: Value| {
             let value = value.unwrap_or_else(|| sorry(at));
             this.note_tactic(value.position());
-            let result = this.evaluate(&value)?;
+            let result = this.evaluate(&value).inspect_err(|_| this.rehearse(&value))?;
             this.refine_if_defined(result, value.position().max(at))?;
             this.require_no_goals(at).map(|()| goal)
         });
@@ -157,7 +157,7 @@ impl Session {
         if heading.name == atom::BLANK {
             return Ok(self.anonymous());
         }
-        if self.atoms[heading.name].declaration.is_some() {
+        if self.is_taken(heading.name) {
             let first = self.describe_position(self.atoms[heading.name].declared_at);
             return Err(fault(heading.at, format!("{} is already declared", self.name(heading.name))).with("at", first));
         }

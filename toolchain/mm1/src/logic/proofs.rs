@@ -1,5 +1,6 @@
 //! The finished proofs of a session, and their check by the kernel.
 
+use super::ANONYMOUS;
 use crate::imports::{Body, Numbering};
 use crate::report::{Escape, Fault, Severity};
 use crate::session::Session;
@@ -87,14 +88,26 @@ impl Session {
         if !(new.is_empty() || are_few && self.pass_alone(&new, options)) {
             self.run_kernel(&new, options);
         }
-        let mut findings = self.proofs.findings.clone();
+        let blame = |(item, severity, diagnostic): &(Item, _, Box<Diagnostic>)| (self.owner(*item), *severity, diagnostic.clone());
+        let mut findings: Vec<_> = self.proofs.findings.iter().map(blame).collect();
         findings.sort_by_key(|(item, ..)| self.origin(*item).0);
+        findings.dedup_by_key(|(item, severity, _)| (*item, *severity));
         for (item, severity, diagnostic) in findings {
             self.reports.declaration = Some(self.library.name(item).into());
             let fault = Fault { at: self.origin(item).0, diagnostic, trace: Vec::new(), takes_trace: false };
             self.reports.add(severity, Escape::Fault(Box::new(fault)));
         }
         self.reports.declaration = None;
+    }
+
+    /// For a lemma that a tactic has made of a part of a proof, the theorem of that proof.
+    fn owner(&self, item: Item) -> Item {
+        let Item::Theorem(number) = item else { return item };
+        let is_part = |&item: &Item| {
+            let text = self.sources.find(self.origin(item).0).map(|(source, offset)| &source.text[offset..]);
+            self.library.name(item).starts_with(ANONYMOUS) && !text.is_some_and(|text| text.starts_with(b"_"))
+        };
+        (number..self.library.theorems.len() as u32).map(Item::Theorem).find(|own| !is_part(own)).unwrap_or(item)
     }
 
     /// `new` is in order.

@@ -4,6 +4,7 @@ mod certify;
 mod linear;
 mod numerals;
 mod polynomial;
+mod products;
 mod ring;
 mod simplex;
 

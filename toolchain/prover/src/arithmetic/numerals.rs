@@ -91,12 +91,17 @@ impl Engine<'_> {
         Ok(all)
     }
 
-    /// One step of `simp`, if the library has come as far as arithmetic: an operation on numerals, or their comparison.
+    /// Whether the library has come as far as arithmetic.
+    pub fn has_numerals(&self) -> bool {
+        self.find_theorem("mod_numeral").is_some()
+    }
+
+    /// One step of `simp`: an operation on numerals, or their comparison.
     pub fn compute(&mut self, term: Term) -> Result<Option<Proof>> {
         let parts = self.children(term);
         if parts.is_empty()
             || !parts.iter().all(|&part| self.traits(part).is_numeral)
-            || self.find_theorem("mod_numeral").is_none()
+            || !self.has_numerals()
         {
             return Ok(None);
         }

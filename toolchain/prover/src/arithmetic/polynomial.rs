@@ -5,7 +5,8 @@ use crate::engine::{Engine, Result};
 use crate::terms::{Head, Term};
 use mm0_library::recurse;
 use num_bigint::BigInt;
-use num_traits::{One, ToPrimitive, Zero};
+use num_integer::Integer;
+use num_traits::{One, Signed, ToPrimitive, Zero};
 use std::rc::Rc;
 
 /// A higher power of something that is not a numeral is an atom.
@@ -118,6 +119,30 @@ impl Engine<'_> {
 
     pub fn value_in(&mut self, model: &Model, term: Term) -> Result<BigInt> {
         Ok(self.polynomial(term)?.value(model))
+    }
+
+    /// The value for its one pattern variable that makes a sum equal a term, if there is any. It is rounded down.
+    pub fn solve_for(&mut self, sum: Term, variable: Term, term: Term) -> Result<Option<Term>> {
+        let own = self.polynomial(variable)?;
+        let whole = self.polynomial(sum)?;
+        let Some(factor) = whole.coefficient(own.terms[0].0) else { return Ok(None) };
+        let difference = self.polynomial(term)?.plus(&-BigInt::one(), &whole).plus(factor, &own);
+        let is_divisible = (difference.divisor().gcd(&difference.constant) % factor).is_zero();
+        let difference = if is_divisible { difference.rounded(factor) } else { difference };
+        let [positive, negative] = [difference.clone(), difference.times(&-BigInt::one())].map(|mut part| {
+            part.terms.retain(|term| term.1.is_positive());
+            part.constant = part.constant.max(BigInt::ZERO);
+            self.polynomial_term(&part)
+        });
+        let mut value = positive;
+        if self.digit(negative) != Some(0) {
+            value = self.apply(self.symbols.sub, &[positive, negative]);
+        }
+        if !is_divisible {
+            let divisor = self.numeral(factor);
+            value = self.apply(self.symbols.div, &[value, divisor]);
+        }
+        Ok(Some(value).filter(|&value| !self.traits(value).has_meta))
     }
 
     /// The products of several atoms that a term has.

@@ -206,7 +206,7 @@ impl<'h> Engine<'h> {
         Ok(*self.tables.reduced.entry(term).or_insert(all))
     }
 
-    /// Proves two terms equal that differ only by reductions and by arithmetic on numerals.
+    /// Proves two terms equal that differ only by reductions, by arithmetic on numerals, and by how numerals are added.
     pub fn bridge(&mut self, left: Term, right: Term) -> Result<Option<Proof>> {
         if left == right {
             return Ok(None);
@@ -218,6 +218,7 @@ impl<'h> Engine<'h> {
                 let back = second.map(|second| this.symm(second)).transpose()?;
                 this.then(first, back)
             }
+            _ if this.differ_in_offsets(left, right) => this.ring(left, right).map(Some),
             _ => Ok(None),
         };
         let middle =

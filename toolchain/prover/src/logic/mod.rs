@@ -57,6 +57,7 @@ pub enum Rule {
     Unfold,
     /// A goal whose failure has been noted.
     Failed,
+    Sorry,
 }
 
 struct Inference {
@@ -134,6 +135,10 @@ impl Engine<'_> {
 
     pub fn failed(&mut self, formula: Term) -> Proof {
         self.infer(Rule::Failed, formula)
+    }
+
+    pub fn sorry(&mut self, formula: Term) -> Proof {
+        self.infer(Rule::Sorry, formula)
     }
 
     /// The work may discharge the assumption, once.

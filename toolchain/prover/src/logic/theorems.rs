@@ -1,9 +1,9 @@
 //! Uses the library's theorems and defs.
 
 use super::{Proof, Rule};
-use crate::GENERATED;
 use crate::engine::{Engine, Result, fail, failure};
 use crate::terms::{Head, Term};
+use crate::{GENERATED, YIELDING};
 use foldhash::HashMap;
 use mm0_library::{Item, NodeId, Scope};
 use std::rc::Rc;
@@ -28,9 +28,14 @@ impl Engine<'_> {
     /// One that the tactics rest on.
     pub fn needed(&self, name: &str) -> Result<u32> {
         self.find_theorem(name).ok_or_else(|| {
-            let help = "import proofs/library.mm1, which has what the tactics rest on".into();
+            let help = "import \"mm0:library\", which has what the tactics rest on".into();
             failure(format!("this needs the theorem {name}")).with("help", help).fatal()
         })
+    }
+
+    /// One of those whose plain name a file may take for itself.
+    pub fn gained(&self, name: &str) -> Result<u32> {
+        self.needed(&format!("{YIELDING}{name}"))
     }
 
     fn pattern(&mut self, scope: &Scope, root: NodeId) -> Result<Statement> {
@@ -85,6 +90,18 @@ impl Engine<'_> {
         self.rule_by_number(self.needed(name)?, premises, others)
     }
 
+    /// The same, with all its arguments given. The premises are known to fit.
+    pub fn rule_at(&mut self, number: u32, premises: &[Proof], arguments: &[Term]) -> Result<Proof> {
+        self.spend(1)?;
+        let mut rest = self.statement(number)?.formula;
+        for _ in premises {
+            rest = self.children(rest)[1];
+        }
+        let values: Vec<_> = arguments.iter().copied().map(Some).collect();
+        let formula = self.instantiate(rest, &values);
+        Ok(self.infer(Rule::Theorem(number, arguments.into(), premises.into()), formula))
+    }
+
     pub fn rule_by_number(&mut self, number: u32, premises: &[Proof], others: &[Term]) -> Result<Proof> {
         self.spend(1)?;
         let statement = self.statement(number)?;
@@ -117,17 +134,18 @@ impl Engine<'_> {
 
     /// A lemma that is proved when it is first needed, and from then on is in the library.
     pub fn generated(&mut self, name: &str, prove: impl FnOnce(&mut Self) -> Result<Proof>) -> Result<u32> {
-        let name = format!("{GENERATED}{name}");
-        self.find_theorem(&name).map_or_else(
-            || {
-                let known = self.terms.parameter_names.len();
-                let number =
-                    self.unlimited(|this| prove(this).and_then(|proof| this.declare(&name, false, proof, this.place)));
-                // Their names should not keep others from being shown.
-                self.terms.parameter_names[known..].iter_mut().for_each(String::clear);
-                number
-            },
-            Ok,
-        )
+        self.lasting_lemma(&format!("{GENERATED}{name}"), prove)
+    }
+
+    /// The same, with its whole name given.
+    pub fn lasting_lemma(&mut self, name: &str, prove: impl FnOnce(&mut Self) -> Result<Proof>) -> Result<u32> {
+        if let Some(number) = self.find_theorem(name) {
+            return Ok(number);
+        }
+        let known = self.terms.parameter_names.len();
+        let number = self.unlimited(|this| prove(this).and_then(|proof| this.declare(name, false, proof, this.place)));
+        // Their names should not keep others from being shown.
+        self.terms.parameter_names[known..].iter_mut().for_each(String::clear);
+        number
     }
 }

@@ -12,6 +12,11 @@ const LEMMA_WEIGHT: u32 = 4;
 const SYMBOLS_IN_AN_INFERENCE: u32 = 8;
 
 impl Engine<'_> {
+    /// For a proof whose parts are used so often that it would not fit otherwise.
+    pub fn share_across_lemmas(&mut self) {
+        self.lemmas.shares_all = true;
+    }
+
     pub(super) fn choose_cuts(&mut self, root: Proof) {
         let order = self.cut_large(root);
         if !self.lemmas.cuts.is_empty() {
@@ -33,7 +38,7 @@ impl Engine<'_> {
         for &proof in order.iter().rev() {
             let owner = *owners.get(&proof).unwrap_or(&Some(proof));
             let is_worth_it = weights[&proof] > LEMMA_WEIGHT + stating(self, proof);
-            if owner.is_none() && is_worth_it && self.context_of(proof) == 0 {
+            if owner.is_none() && is_worth_it && (self.lemmas.shares_all || self.context_of(proof) == 0) {
                 self.lemmas.cuts.insert(proof);
             }
             let owner = if self.lemmas.cuts.contains(&proof) { Some(proof) } else { owner };

@@ -42,6 +42,8 @@ struct Lemma {
 #[derive(Default)]
 pub struct Lemmas {
     cuts: HashSet<Proof>,
+    /// Whether a part with assumptions may become a lemma for being shared.
+    shares_all: bool,
     made: HashMap<Proof, Lemma>,
     /// By theorem, number of premises, and whether they have a condition.
     rules: HashMap<(u32, usize, bool), u32>,
@@ -69,7 +71,7 @@ impl<'h> Engine<'h> {
             .for_each(String::clear);
         let mut proof = self.assuming_all(&formulas, Vec::new(), &mut |this, assumed| {
             let facts = facts.iter().map(|fact| fact.0.clone()).zip(assumed.iter().copied()).collect();
-            this.run_script(Goal { names: names.clone(), facts, target }, steps, at)
+            this.run_whole(&Goal { names: names.clone(), facts, target }, steps, at)
         })?;
         if let Some(last) = self.failures.pop() {
             return Err(last.into());

@@ -127,7 +127,7 @@ impl<'e, 'h> Writer<'e, 'h> {
                 }
                 self.call(symbol, &children)
             }
-            Head::Meta(..) | Head::Pending(_) => return fail("nothing determines a part of this proof"),
+            Head::Meta(..) | Head::Pending(..) => return fail("nothing determines a part of this proof"),
         };
         Ok(*self.expressions.entry(key).or_insert(node))
     }

@@ -101,6 +101,7 @@ impl Writer<'_, '_> {
             Rule::Close(closing, local, premise) => self.close(closing, local, premise, condition)?,
             Rule::Instance(instance, binder, value) => self.instance(instance, binder, value)?,
             Rule::Unfold => self.unfold(self.dag.children(formula)[0])?,
+            Rule::Sorry => self.dag.add(Kind::Sorry, &[formula]),
             Rule::Failed => return fail("a part of this proof has failed"),
         };
         self.rename_to(condition, node, formula)

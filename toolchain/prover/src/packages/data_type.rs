@@ -2,13 +2,19 @@
 //! number is a value of the type, unless all its constructors are constants.
 
 use super::Header;
-use crate::engine::{Engine, Result, Tag, fail, failure};
+use crate::engine::{Engine, Result, Tag, fail, failure, limit};
 use crate::logic::Proof;
 use crate::rewriting::Simplifier;
 use crate::script::{Place, Script};
 use crate::search::{Hints, Power};
 use crate::terms::Term;
 use mm0_library::Item;
+
+/// A type with more constructors has no lemma for each pair of them until that is needed.
+const MOST_PAIRED: usize = 8;
+
+/// The theorem for the cases binds each argument, and its proof does so once more.
+const MOST_ARGUMENTS: usize = 26;
 
 struct Constructor {
     name: String,
@@ -47,9 +53,19 @@ impl Engine<'_> {
             own.symbol = self.declare_def(&own.name, header.role(), true, &own.variables(), body, own.at)?;
             self.tag(Item::Term(own.symbol), Tag::Constructor);
         }
+        let mut rules = Vec::new();
         for (index, own) in all.iter().enumerate() {
-            self.constructor_rules(own, &all[..index])?;
+            if all.len() <= MOST_PAIRED {
+                rules.extend(self.differences(own, &all[..index])?);
+            } else {
+                let built = self.apply(own.symbol, &own.variables());
+                self.declare_place(built, [all.len() - stride, stride], own.offset)?;
+            }
+            if !own.arguments.is_empty() {
+                rules.extend(self.constructor_rules(own)?);
+            }
         }
+        self.tag_theorems(rules);
         let subject = self.new_parameter("x", self.symbols.nat);
         let cases = self.type_cases(&all, stride, subject)?;
         let cases = self.declare(&format!("{}_cases", header.name), false, cases, header.at)?;
@@ -64,6 +80,10 @@ impl Engine<'_> {
     fn constructor(&mut self, header: &Header, clause: &Script) -> Result<Constructor> {
         let (name, written) =
             clause.call().ok_or_else(|| failure("expected a constructor and its arguments").at(clause.at))?;
+        if written.len() > MOST_ARGUMENTS {
+            let help = "define-record takes any number of fields".into();
+            return Err(limit(format!("a constructor has at most {MOST_ARGUMENTS} arguments")).with("help", help).at(clause.at));
+        }
         let argument = |(index, argument): (usize, &Script)| match argument.call() {
             Some((name, _)) if written[..index].iter().any(|own| own.call().is_some_and(|call| call.0 == name)) => {
                 Err(failure("this argument is named twice").at(argument.at))
@@ -97,25 +117,30 @@ impl Engine<'_> {
     }
 
     /// Proves a formula by arithmetic, from what some constructions are.
-    fn by_encoding(&mut self, constructions: &[Term], facts: &[Proof], goal: Term) -> Result<Proof> {
+    pub(super) fn by_encoding(&mut self, constructions: &[Term], facts: &[Proof], goal: Term) -> Result<Proof> {
         let meanings = constructions.iter().map(|&own| self.unfold(own)).collect::<Result<Vec<_>>>()?;
         self.decide(Power::ARITHMETIC, &[&meanings, facts].concat(), goal)
     }
 
-    fn constructor_rules(&mut self, own: &Constructor, earlier: &[Constructor]) -> Result {
-        let (symbols, variables) = (self.symbols, own.variables());
-        let built = self.apply(own.symbol, &variables);
+    fn differences(&mut self, own: &Constructor, earlier: &[Constructor]) -> Result<Vec<(u32, Tag)>> {
+        let built = self.apply(own.symbol, &own.variables());
+        let mut rules = Vec::new();
         for other in earlier {
             let arguments = self.other_variables(other);
             let different = self.apply(other.symbol, &arguments);
             let equation = self.equation(different, built);
             let goal = self.not(equation);
             let proof = self.by_encoding(&[built, different], &[], goal)?;
-            self.declare_tagged(&format!("{}_ne_{}", other.name, own.name), false, proof, own.at, Some(Tag::Simp))?;
+            rules.push((self.declare(&format!("{}_ne_{}", other.name, own.name), false, proof, own.at)?, Tag::Simp));
         }
-        if variables.is_empty() {
-            return Ok(());
-        }
+        Ok(rules)
+    }
+
+    /// `_inj` and `_size`.
+    fn constructor_rules(&mut self, own: &Constructor) -> Result<[(u32, Tag); 2]> {
+        let symbols = self.symbols;
+        let variables = own.variables();
+        let built = self.apply(own.symbol, &variables);
         let others = self.other_variables(own);
         let (twin, tuples) = (self.apply(own.symbol, &others), [self.tuple(&variables), self.tuple(&others)]);
         let parts: Vec<_> = variables.iter().zip(&others).map(|(&left, &right)| self.equation(left, right)).collect();
@@ -123,12 +148,13 @@ impl Engine<'_> {
             (self.join(symbols.and, &parts), self.equation(built, twin), self.equation(tuples[0], tuples[1]));
         let (goal, apart) = (self.equation(same, parts), self.simplify(&mut Simplifier::evaluator(), same_tuples)?);
         let proof = self.by_encoding(&[built, twin], apart.as_slice(), goal)?;
-        self.declare_tagged(&format!("{}_inj", own.name), false, proof, own.at, Some(Tag::Simp))?;
+        let injective = self.declare(&format!("{}_inj", own.name), false, proof, own.at)?;
         let order = if own.offset == 0 { symbols.le } else { symbols.lt };
         let bounds: Vec<_> = variables.iter().map(|&variable| self.apply(order, &[variable, built])).collect();
         let goal = self.join(symbols.and, &bounds);
         let proof = self.by_encoding(&[built], &[], goal)?;
-        self.declare_tagged(&format!("{}_size", own.name), false, proof, own.at, Some(Tag::Bound)).map(drop)
+        let size = self.declare(&format!("{}_size", own.name), false, proof, own.at)?;
+        Ok([(injective, Tag::Simp), (size, Tag::Bound)])
     }
 
     /// `x = first \/ E. a E. b x = second a b \/ ...`, which for constants alone needs `x` to be small.
@@ -158,11 +184,36 @@ impl Engine<'_> {
                 })
             })?);
         }
-        let (mut goal, is_small) = (self.join(symbols.or, &parts), self.apply(symbols.lt, &[subject, constants]));
-        if stride == 0 {
-            goal = self.apply(symbols.imp, &[is_small, goal]);
+        let goal = self.join(symbols.or, &parts);
+        let is_small = self.apply(symbols.lt, &[subject, constants]);
+        self.assuming_all(&[is_small][..usize::from(stride == 0)], Vec::new(), &mut |this, premises| {
+            this.by_contradiction(goal, |this, mut doubt| {
+                let mut denials = Vec::new();
+                for (own, &fact) in all.iter().zip(&facts) {
+                    let mut denial = doubt;
+                    if denials.len() + 1 < all.len() {
+                        denial = this.rule("not_or_left", &[doubt], &[])?;
+                        doubt = this.rule("not_or_right", &[doubt], &[])?;
+                    }
+                    denials.push((own.offset, this.rule("modus_tollens", &[fact, denial], &[])?));
+                }
+                denials.sort_by_key(|denial| denial.0);
+                this.count_up(denials.into_iter().map(|denial| denial.1), premises)
+            })
+        })
+    }
+
+    /// Refutes that a number is none of the codes that it could be. They come in order, so it is above each in turn.
+    fn count_up(&mut self, denials: impl Iterator<Item = Proof>, premises: &[Proof]) -> Result<Proof> {
+        let mut above = None;
+        for denial in denials {
+            let equation = self.children(self.formula(denial))[0];
+            let [subject, code] = [0, 1].map(|index| self.children(equation)[index]);
+            let goal = self.apply(self.symbols.lt, &[code, subject]);
+            above = Some(self.decide(Power::ARITHMETIC, &[above.as_slice(), &[denial]].concat(), goal)?);
         }
-        self.decide(Power::ARITHMETIC, &facts, goal)
+        let falsity = self.constant(false);
+        self.decide(Power::ARITHMETIC, &[above.as_slice(), premises].concat(), falsity)
     }
 
     fn type_induction(&mut self, all: &[Constructor], cases: u32, subject: Term) -> Result<Proof> {

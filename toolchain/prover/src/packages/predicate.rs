@@ -29,7 +29,7 @@ struct Predicate<'a> {
 
 impl<'h> Engine<'h> {
     fn is_call(&self, term: Term) -> bool {
-        matches!(self.head(term), Head::Pending(_))
+        matches!(self.head(term), Head::Pending(..))
     }
 
     pub(super) fn define_predicate(&mut self, header: &Header, clauses: &[Script]) -> Result {
@@ -75,7 +75,7 @@ impl<'h> Engine<'h> {
     }
 
     fn inductive_rule(&mut self, header: &Header, script: &Script) -> Result<Rule> {
-        let clause = self.clause(header, self.symbols.wff, script)?;
+        let clause = self.clause(std::slice::from_ref(header), script)?;
         let (mut premises, mut conclusion) = (Vec::new(), clause.formula);
         while let Some([premise, rest]) = self.as_call(self.symbols.imp, conclusion) {
             premises.push(premise);
@@ -95,7 +95,7 @@ impl<'h> Engine<'h> {
     /// The finite set is all of the closure below the sum of the premises.
     fn introduction(&mut self, predicate: &Predicate, index: usize) -> Result<Proof> {
         let (Rule { clause, premises, conclusion }, symbols) = (&predicate.rules[index], self.symbols);
-        let stated: Vec<_> = premises.iter().map(|&premise| self.resolve(predicate.def, premise)).collect();
+        let stated: Vec<_> = premises.iter().map(|&premise| self.resolve(&[predicate.def], premise)).collect();
         let calls: Vec<_> = premises.iter().copied().filter(|&premise| self.is_call(premise)).collect();
         let mut sizes: Vec<_> = calls.into_iter().map(|call| self.tuple_of(call)).collect();
         sizes.push(self.small(1));
@@ -115,12 +115,12 @@ impl<'h> Engine<'h> {
             }
             let (body, step) = (this.conjoin(&parts)?, this.tuple(&[earlier, tuple]));
             let is_step = this.apply(symbols.mem, &[step, predicate.class]);
-            let ways = this.equation_for(predicate.members, is_step)?;
+            let ways = this.equation_for(predicate.members, is_step, &[])?;
             let way = this.disjoin(this.sides(ways)[1], index, predicate.rules.len(), |this, way| {
                 this.witness(way, &clause.variables, |this, wanted| this.fit(body, wanted))
             })?;
             let member = this.backward(Some(ways), way).and_then(|step| this.rule("closure_intro", &[step], &[]))?;
-            let goal = this.resolve(predicate.def, *conclusion);
+            let goal = this.resolve(&[predicate.def], *conclusion);
             this.unfold(goal).and_then(|meaning| this.backward(Some(meaning), member))
         })
     }
@@ -132,7 +132,7 @@ impl<'h> Engine<'h> {
         for Rule { clause, premises, conclusion } in &predicate.rules {
             let mut parts = Vec::new();
             for (index, &part) in premises.iter().chain([conclusion]).enumerate() {
-                parts.extend((index < premises.len()).then(|| self.resolve(predicate.def, part)));
+                parts.extend((index < premises.len()).then(|| self.resolve(&[predicate.def], part)));
                 let tuple = self.is_call(part).then(|| self.tuple_of(part));
                 parts.extend(tuple.map(|tuple| self.apply(symbols.mem, &[tuple, class])));
             }
@@ -145,7 +145,7 @@ impl<'h> Engine<'h> {
             let principle = this.rule("closure_induction", &[], &[predicate.class, class, tuple])?;
             let wanted = this.children(this.formula(principle))[0];
             let step = this.intro_some(wanted, 2, 2, &mut |this, _, given, _| {
-                let ways = this.equation_for(predicate.members, this.formula(given[0]))?;
+                let ways = this.equation_for(predicate.members, this.formula(given[0]), &[])?;
                 let (ways, mut cases) = (this.forward(Some(ways), given[0])?, predicate.rules.iter().zip(assumed));
                 this.cases(ways, &mut |this, way| {
                     let (rule, &case) = cases.next().ok_or_else(|| failure("there are more cases than rules"))?;
@@ -216,7 +216,7 @@ impl<'h> Engine<'h> {
                 .zip(self.numbers_of(*conclusion))
                 .map(|(&own, value)| self.equation(own, value))
                 .collect();
-            parts.extend(premises.iter().map(|&premise| self.resolve(predicate.def, premise)));
+            parts.extend(premises.iter().map(|&premise| self.resolve(&[predicate.def], premise)));
             parts.extend(parts.is_empty().then(|| self.constant(true)));
             let body = self.join(symbols.and, &parts);
             ways.push(self.bind_all(symbols.ex, &clause.variables, body));

@@ -3,7 +3,11 @@
 use crate::engine::Engine;
 use crate::terms::{Head, Term};
 use mm0_library::recurse;
-use num_traits::Signed;
+use num_bigint::BigInt;
+use num_traits::{One, Signed};
+
+/// `n + 1` fits `m + 4`, but not `m + 100`, which a recursion would take apart one by one.
+const MOST_EXCESS: u8 = 3;
 
 impl Engine<'_> {
     fn assign(&self, meta: Term, term: Term, values: &mut [Option<Term>]) -> bool {
@@ -23,8 +27,73 @@ impl Engine<'_> {
         }
     }
 
-    /// Up to `bridge`: `x e. A` and `F @ x` fit whatever has only that bound variable, and `n + 1` fits a numeral.
+    /// What is left of a term, if anything, and the sum of the numerals that are added to that.
+    pub fn offset_of(&self, mut term: Term) -> (Option<Term>, BigInt) {
+        let mut offset = BigInt::ZERO;
+        loop {
+            match (self.number(term), self.as_call(self.symbols.add, term), self.as_call(self.symbols.suc, term)) {
+                (Some(number), ..) => return (None, offset + number),
+                (_, Some([rest, added] | [added, rest]), _) if self.traits(added).is_numeral => {
+                    offset += self.number(added).unwrap_or_default();
+                    term = rest;
+                }
+                (.., Some([rest])) => {
+                    offset += 1;
+                    term = rest;
+                }
+                _ => return (Some(term), offset),
+            }
+        }
+    }
+
+    pub fn differ_in_offsets(&mut self, left: Term, right: Term) -> bool {
+        let is_so = !self.is_modest && self.is_arithmetic(left) && self.offset_of(left) == self.offset_of(right) && self.has_numerals();
+        self.has_used_gains |= is_so;
+        is_so
+    }
+
+    /// Up to `bridge`: `x e. A` and `F @ x` fit whatever has only that bound variable, `n + 2` fits a numeral and
+    /// `m + 1 + 1`, and `2 ^ k` fits a power of two.
     pub fn matches(&mut self, pattern: Term, term: Term, values: &mut [Option<Term>]) -> bool {
+        let is_numeric = self.is_arithmetic(pattern) || self.head(pattern) == Head::Apply(self.symbols.pow);
+        if !is_numeric || self.is_modest || self.traits(term).loose > 0 {
+            return self.matches_in_shape(pattern, term, values);
+        }
+        let before = values.to_vec();
+        if self.matches_in_shape(pattern, term, values) {
+            return true;
+        }
+        values.copy_from_slice(&before);
+        let fits = self.matches_in_value(pattern, term, values) && self.has_numerals();
+        self.has_used_gains |= fits;
+        fits
+    }
+
+    fn matches_in_value(&mut self, pattern: Term, term: Term, values: &mut [Option<Term>]) -> bool {
+        if let Some(value) = self.ground_value(pattern) {
+            return self.ground_value(term) == Some(value);
+        }
+        if let Some([base, exponent]) = self.as_call(self.symbols.pow, pattern) {
+            let logarithm = self.number(base).zip(self.number(term)).and_then(|(base, power)| logarithm(&base, power));
+            let logarithm = logarithm.map(|own| self.small(own));
+            return logarithm.is_some_and(|logarithm| self.matches(exponent, logarithm, values));
+        }
+        let ((Some(part), wanted), (base, offset)) = (self.offset_of(pattern), self.offset_of(term)) else { return false };
+        let excess = offset - &wanted;
+        // A rule about `suc` or `+ 0` would fit its own result.
+        let is_sum = self.head(pattern) == Head::Apply(self.symbols.add) && wanted.is_positive();
+        if !is_sum || excess.is_negative() || base.is_some() && excess > MOST_EXCESS.into() {
+            return false;
+        }
+        let excess_term = self.numeral(&excess);
+        let rest = match base {
+            Some(base) if excess.is_positive() => self.apply(self.symbols.add, &[base, excess_term]),
+            _ => base.unwrap_or(excess_term),
+        };
+        self.matches(part, rest, values)
+    }
+
+    fn matches_in_shape(&mut self, pattern: Term, term: Term, values: &mut [Option<Term>]) -> bool {
         let (head, symbols) = (self.head(pattern), self.symbols);
         let flexible = match (head, self.children(pattern)) {
             _ if !self.traits(pattern).has_meta => return pattern == term,
@@ -82,4 +151,14 @@ impl Engine<'_> {
         });
         (!has_others).then(|| self.make(Head::Bind(binder), &[body]))
     }
+}
+
+/// The exponent, if it is a whole number above zero.
+fn logarithm(base: &BigInt, mut power: BigInt) -> Option<usize> {
+    let mut exponent = 0;
+    while *base > BigInt::one() && power >= *base && (&power % base) == BigInt::ZERO {
+        power /= base;
+        exponent += 1;
+    }
+    (power.is_one() && exponent > 0).then_some(exponent)
 }

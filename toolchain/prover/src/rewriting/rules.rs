@@ -15,6 +15,8 @@ pub struct Rewrite {
     pub right: Term,
     /// Each side is an instance of the other, so it is used only where it makes a term smaller.
     pub is_permutative: bool,
+    /// It is tagged, and the first release did not have it.
+    pub is_gain: bool,
 }
 
 #[derive(Default)]
@@ -26,6 +28,8 @@ pub struct Tables {
     /// Each with the term that sets it off.
     pub bounds: Option<Rc<[(Schema, Term)]>>,
     pub reduced: HashMap<Term, Option<Proof>>,
+    /// For a constructor, the theorem for the cases of its type.
+    pub cases: HashMap<u32, Option<u32>>,
 }
 
 impl Engine<'_> {
@@ -84,7 +88,10 @@ impl Engine<'_> {
         let mut rules = Vec::new();
         for number in self.tables.index[&tag].get(&symbol).cloned().unwrap_or_default() {
             let schema = self.theorem_schema(number).map_err(|failure| failure.fatal())?;
+            let start = rules.len();
             self.add_rules(schema, false, &mut rules);
+            let is_gain = self.library().theorems[number as usize].name.starts_with(crate::YIELDING);
+            rules[start..].iter_mut().filter_map(Rc::get_mut).for_each(|rule| rule.is_gain = is_gain);
         }
         Ok(self.tables.rules.entry((tag, symbol)).or_insert(rules.into()).clone())
     }
@@ -154,7 +161,7 @@ impl Engine<'_> {
         let fits = |pattern, term| self.matches_exactly(pattern, term, &mut vec![None; schema.values.len()]);
         let is_permutative = self.traits(left).has_meta && fits(left, right) && fits(right, left);
         if left != right && self.as_constant(left).is_none() {
-            rules.push(Rc::new(Rewrite { schema, left, right, is_permutative }));
+            rules.push(Rc::new(Rewrite { schema, left, right, is_permutative, is_gain: false }));
         }
     }
 

@@ -3,7 +3,7 @@
 use super::rules::Rewrite;
 use super::schema::Schema;
 use crate::engine::{Engine, Result, Tag, attempt, fail};
-use crate::logic::Proof;
+use crate::logic::{Closing, Proof};
 use crate::search::{Hints, Power};
 use crate::terms::{Head, Term};
 use foldhash::{HashMap, HashSet};
@@ -147,7 +147,12 @@ impl Engine<'_> {
             Head::Apply(symbol) if symbol == symbols.and => &[(true, "and_context")],
             Head::Apply(symbol) if symbol == symbols.or => &[(false, "or_context")],
             Head::Apply(symbol) if symbol == symbols.choice => &[(true, "then_context"), (false, "else_context")],
-            _ => return self.within(term, &mut |this, part| this.simplify(simplifier, part)),
+            head => {
+                let plain = self.within(term, &mut |this, part| this.simplify(simplifier, part))?;
+                let is_map = head == Head::Apply(symbols.map) && simplifier.assumptions != Assumptions::Nothing;
+                let mapped = if is_map { self.simplify_mapped(simplifier, self.result(term, plain))? } else { None };
+                return self.then(plain, mapped);
+            }
         };
         let mut plain = vec![None; parts.len()];
         plain[0] = recurse(|| self.simplify(simplifier, parts[0]))?;
@@ -162,13 +167,7 @@ impl Engine<'_> {
             }
             let assumption = if is_positive { condition } else { self.not(condition) };
             self.with_assumption(assumption, |this, assumed| {
-                let (rules, facts, memory) =
-                    (simplifier.rules.len(), simplifier.facts.len(), std::mem::take(&mut simplifier.memory));
-                this.add_fact(simplifier, assumed);
-                let result = this.simplify(simplifier, parts[index]);
-                simplifier.rules.truncate(rules);
-                simplifier.facts.truncate(facts);
-                simplifier.memory = memory;
+                let result = this.simplify_given(simplifier, assumed, parts[index]);
                 result.map(|equation| match equation {
                     Some(equation) if this.depends_on(equation, assumed) => {
                         conditional.push((index, lemma, this.discharge(assumed, equation)))
@@ -186,6 +185,45 @@ impl Engine<'_> {
         Ok(all)
     }
 
+    /// With one more fact, for this term alone.
+    fn simplify_given(&mut self, simplifier: &mut Simplifier, fact: Proof, term: Term) -> Result<Option<Proof>> {
+        let rules = simplifier.rules.len();
+        let facts = simplifier.facts.len();
+        let memory = std::mem::take(&mut simplifier.memory);
+        self.add_fact(simplifier, fact);
+        let result = self.simplify(simplifier, term);
+        simplifier.rules.truncate(rules);
+        simplifier.facts.truncate(facts);
+        simplifier.memory = memory;
+        result
+    }
+
+    /// The function of a `map` matters only at the members of its list.
+    fn simplify_mapped(&mut self, simplifier: &mut Simplifier, term: Term) -> Result<Option<Proof>> {
+        let symbols = self.symbols;
+        let [function, list] = [0, 1].map(|index| self.children(term)[index]);
+        let is_written_out = self.head(function) == Head::Bind(symbols.lambda);
+        let (Ok(lemma), true, false) = (self.gained("map_congr_members"), is_written_out, self.is_modest) else {
+            return Ok(None);
+        };
+        let change = self.with_local(None, |this, local| {
+            let member = this.apply(symbols.member, &[local, list]);
+            let body = this.open(function, local);
+            this.with_assumption(member, |this, assumed| {
+                let equation = this.simplify_given(simplifier, assumed, body)?;
+                Ok::<_, Box<_>>(equation.map(|equation| {
+                    let changed = this.bind(symbols.lambda, local, this.sides(equation)[1]);
+                    let implication = this.discharge(assumed, equation);
+                    (changed, this.close(Closing::All, local, implication))
+                }))
+            })
+        })?;
+        let Some((changed, at_members)) = change else { return Ok(None) };
+        self.has_used_gains = true;
+        let instance = self.theorem(lemma, &[function, changed, list])?;
+        self.mp(instance, at_members).map(Some)
+    }
+
     fn rewrite_root(&mut self, simplifier: &mut Simplifier, term: Term) -> Result<Option<Proof>> {
         if let Some(step) = self.reduction(term)?.map_or_else(|| self.compute(term), |step| Ok(Some(step)))? {
             return Ok(Some(step));
@@ -200,6 +238,9 @@ impl Engine<'_> {
             return self.unfold(term).map(Some);
         }
         let has_tagged = simplifier.has_tagged || simplifier.has_equations && symbol == self.symbols.eq;
+        if has_tagged && let Some(step) = self.by_definition(symbol, term)? {
+            return Ok(Some(step));
+        }
         let is_computing = simplifier.evaluates && !self.traits(term).has_variable;
         for (tag, _) in
             [(Tag::Basic, true), (Tag::Eval, is_computing), (Tag::Simp, has_tagged)].into_iter().filter(|own| own.1)
@@ -216,18 +257,22 @@ impl Engine<'_> {
         }
     }
 
-    fn is_plain_def(&mut self, symbol: u32) -> bool {
+    pub fn is_plain_def(&mut self, symbol: u32) -> bool {
         let def = &self.library().terms[symbol as usize];
         def.body.is_some()
             && !self.symbols.is_known(symbol)
             && !def.scope.arguments().iter().any(|argument| argument.of.bound)
             && !self.has_tag(symbol, Tag::Constructor)
             && !self.has_tag(symbol, Tag::Opaque)
+ && !self.has_tag(symbol, Tag::Field)
     }
 
     fn first_rule(&mut self, simplifier: &mut Simplifier, rules: &[Rc<Rewrite>], term: Term) -> Result<Option<Proof>> {
         let mut values = Vec::new();
         for rule in rules {
+            if rule.is_gain && (self.is_modest || simplifier.evaluates) {
+                continue;
+            }
             values.clone_from(&rule.schema.values);
             if !self.matches(rule.left, term, &mut values)
                 || !self.complete_from(&simplifier.facts, &rule.schema.premises, &mut values)
@@ -246,6 +291,7 @@ impl Engine<'_> {
                 proofs.push(proof);
             }
             if proofs.len() == rule.schema.premises.len() {
+                self.has_used_gains |= rule.is_gain;
                 let mut proofs = proofs.into_iter();
                 let equation = self.realise(&rule.schema, &values, &mut |_, _| {
                     proofs.next().map_or_else(|| fail("a premise is missing"), Ok)

@@ -11,7 +11,7 @@ use mm0_library::Item;
 /// The limits on work. A unit takes about a microsecond.
 const SIMP_WORK: u64 = 200_000;
 const SEARCH_WORK: u64 = 1_000_000;
-const AUTO_WORK: u64 = 300_000;
+const BITS_WORK: u64 = 2_000_000;
 const COMPUTING_WORK: u64 = 2_000_000;
 
 type Change<'a, 'h> = &'a mut dyn FnMut(&mut Engine<'h>, Term) -> Result<Option<Proof>>;
@@ -78,7 +78,31 @@ impl<'h> Engine<'h> {
     pub fn auto_tactic(&mut self, goal: &Goal, parts: &[Script]) -> Result<Proof> {
         let (facts, parts, _) = Self::restricted(goal, parts);
         let (hints, given) = self.hints(goal, parts)?;
-        self.limited(AUTO_WORK, |this| this.auto(&[facts, given].concat(), goal.target, &hints, true))
+        self.auto(&[facts, given].concat(), goal.target, &Hints { is_thorough: true, ..hints }, true)
+    }
+
+    pub fn bits_tactic(&mut self, goal: &Goal, parts: &[Script]) -> Result<Proof> {
+        let (mut facts, parts, _) = Self::restricted(goal, parts);
+        let mut defs = Vec::new();
+        for part in parts {
+            match self.def_named(goal, part)? {
+                Some(def) => defs.push(def),
+                None => facts.push(self.closed_reference(goal, part)?),
+            }
+        }
+        self.limited(BITS_WORK, |this| {
+            let unfold = |this: &mut Self, formula| {
+                defs.iter().try_fold(None, |all, &def| {
+                    let step = this.unfold_everywhere(def, this.result(formula, all))?;
+                    this.then(all, step)
+                })
+            };
+            for fact in &mut facts {
+                *fact = unfold(this, this.formula(*fact)).and_then(|same| this.forward(same, *fact))?;
+            }
+            let equivalence = unfold(this, goal.target)?;
+            this.through(equivalence, goal.target, |this, target| this.bits(&facts, target))
+        })
     }
 
     pub fn ring_tactic(&mut self, goal: &Goal) -> Result<Proof> {

@@ -11,8 +11,8 @@ pub struct Names {
     pub known: Vec<(String, Term)>,
     /// Whether another name is a new variable.
     pub are_open: bool,
-    /// What is being defined: its name, and the sorts of its arguments and of its result.
-    pub pending: Option<(String, Vec<u8>, u8)>,
+    /// What is being defined: each name, and the sorts of its arguments and of its result.
+    pub pending: Vec<(String, Vec<u8>, u8)>,
     binders: Vec<String>,
 }
 
@@ -64,7 +64,8 @@ impl Engine<'_> {
             Some(index) => Some(self.make(Head::Index(index as u32), &[])),
             None => names.known.iter().rfind(|own| own.0 == name).map(|own| own.1),
         };
-        let (head, sorts) = match (variable, &names.pending, self.host.find(name), sort) {
+        let pending = (0..).zip(&names.pending).find(|(_, own)| own.0 == name);
+        let (head, sorts) = match (variable, pending, self.host.find(name), sort) {
             // A notation stands for a list, even if its term has no arguments.
             (Some(_), _, Some(Item::Term(_)), _) if matches!(script.form, Form::List(_)) => {
                 return fail(format!("the variable {name} hides the term of that name"));
@@ -76,7 +77,7 @@ impl Engine<'_> {
                     fail(format!("the variable {name} takes no arguments"))
                 };
             }
-            (_, Some((own, sorts, result)), ..) if own == name => (Head::Pending(*result), sorts.clone()),
+            (_, Some((place, (_, sorts, result))), ..) => (Head::Pending(place, *result), sorts.clone()),
             (.., Some(Item::Term(symbol)), _) if is_binder(self.library(), symbol) => {
                 return self.elaborate_binder(names, symbol, arguments);
             }
@@ -87,9 +88,10 @@ impl Engine<'_> {
                 }
                 (Head::Apply(symbol), own.iter().map(|argument| argument.of.sort).collect())
             }
-            (.., Some(sort)) if names.are_open && arguments.is_empty() && name != "_" => {
-                let variable = self.new_parameter(name, sort);
-                return Ok(names.known.push_mut((name.into(), variable)).1);
+            (.., Some(sort)) if names.are_open && arguments.is_empty() => {
+                let name = if name == "_" { format!("_{}", names.known.len()) } else { name.into() };
+                let variable = self.new_parameter(&name, sort);
+                return Ok(names.known.push_mut((name, variable)).1);
             }
             _ => return Err(self.unknown("term or variable", name)),
         };

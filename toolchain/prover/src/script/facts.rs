@@ -23,7 +23,10 @@ impl Engine<'_> {
             (.., [inner]) if name == "<-" => return self.reference(goal, inner).and_then(|schema| self.turned(schema)),
             (Some(index), ..) => self.fact_schema(goal.facts[index].1),
             (_, Some(number), _) => self.theorem_schema(number)?,
-            _ => return Err(self.unknown("fact or theorem", name)),
+            _ => match self.supply(name)? {
+                Some(number) => self.theorem_schema(number)?,
+                None => return Err(self.unknown("fact or theorem", name)),
+            },
         };
         let mut next = 0;
         for argument in arguments {

@@ -1,12 +1,16 @@
 //! Runs a script. Each tactic proves its goal outright, and hands the goals that it leaves to the steps after it.
 
 mod automation;
+mod control;
 mod expressions;
 mod facts;
 mod induction;
 mod structure;
+mod suggest;
+mod transcript;
 
 pub use expressions::Names;
+pub use transcript::{Moment, Transcript, View};
 
 use crate::engine::{Engine, Result, fail, failure};
 use crate::logic::Proof;
@@ -30,7 +34,7 @@ pub enum Form {
 }
 
 /// Later names hide earlier ones.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Goal {
     pub names: Vec<(String, Term)>,
     pub facts: Vec<(String, Proof)>,
@@ -40,12 +44,14 @@ pub struct Goal {
 /// The steps after a tactic.
 pub struct Rest<'a> {
     steps: &'a [Script],
+    /// The place of the tactic, and of that or the last case that it has taken.
     at: Place,
+    previous: Place,
 }
 
 type Tactic = fn(&mut Engine, &Goal, &[Script], &mut Rest) -> Result<Proof>;
 
-pub const TACTICS: &[(&str, Tactic)] = &[
+const TACTICS: &[(&str, Tactic)] = &[
     ("intro", |e, goal, patterns, rest| {
         e.intro(goal.clone(), patterns, patterns.is_empty(), &mut |e, goal| e.subgoal(goal, rest))
     }),
@@ -70,12 +76,22 @@ pub const TACTICS: &[(&str, Tactic)] = &[
     ("norm_num", |e, goal, _, rest| e.norm_num(goal, rest)),
     ("eval", |e, goal, _, rest| e.eval(goal, rest)),
     ("auto", |e, goal, parts, _| e.auto_tactic(goal, parts)),
-    ("begin", |e, goal, steps, rest| {
-        e.run_script(goal.clone(), &[steps, std::mem::take(&mut rest.steps)].concat(), rest.at)
-    }),
+    ("bits", |e, goal, parts, _| e.bits_tactic(goal, parts)),
+    ("begin", |e, goal, steps, rest| e.begin(goal, steps, rest)),
     ("first", |e, goal, steps, _| e.first(goal, steps)),
+    ("try", |e, goal, steps, rest| e.try_tactic(goal, steps, rest)),
+    ("repeat", |e, goal, steps, rest| e.repeat(goal, steps, rest)),
+    ("effort", |e, goal, parts, rest| e.effort_tactic(goal, parts, rest)),
+    ("sorry", |e, goal, _, _| Ok(e.sorry(goal.target))),
+    ("suggest", |e, goal, _, _| e.suggest(goal)),
     ("?", |_, _, _, _| fail("this goal is not proved")),
+    (control::LEAVE, |e, goal, _, _| e.leave(goal)),
+    (control::SET_EFFORT, |e, goal, parts, rest| e.set_effort(goal, parts, rest)),
 ];
+
+pub fn tactic_names() -> Vec<&'static str> {
+    TACTICS.iter().map(|tactic| tactic.0).filter(|name| !name.starts_with(' ')).collect()
+}
 
 impl Clone for Script {
     fn clone(&self) -> Self {
@@ -92,6 +108,18 @@ impl Drop for Script {
 }
 
 impl Script {
+    fn new_call(name: &str, arguments: &[Self], at: Place) -> Self {
+        Self { form: Form::List([&[Self { form: Form::Name(name.into()), at }], arguments].concat()), at }
+    }
+
+    pub fn is_list(&self) -> bool {
+        matches!(self.form, Form::List(_))
+    }
+
+    fn is_case(&self) -> bool {
+        self.call().is_some_and(|call| call.0 == "case")
+    }
+
     pub fn name(&self) -> Option<&str> {
         if let Form::Name(name) = &self.form { Some(name) } else { None }
     }
@@ -129,13 +157,15 @@ impl Engine<'_> {
     /// A failure is noted with its goal, and the other goals are still tried.
     pub fn run_script(&mut self, goal: Goal, steps: &[Script], at: Place) -> Result<Proof> {
         let at = steps.first().map_or(at, |step| step.at);
-        if self.host.wants_goals() && !steps.is_empty() {
-            let text = self.describe(&goal);
-            self.host.note_goal(at, text);
+        if !steps.is_empty() {
+            self.note_goal(Moment::Before, at, &goal);
         }
         match recurse(|| self.run_step(&goal, steps, at)).map_err(|failure| failure.at(at)) {
             Err(failure) if !failure.is_fatal => {
-                self.failures.push(*failure.with("state", self.describe(&goal)));
+                self.failures.push(*failure.with("state", self.view(&goal).text));
+                if !steps.is_empty() {
+ self.note_goal(Moment::After, at, &goal);
+}
                 Ok(self.failed(goal.target))
             }
             result => result,
@@ -148,16 +178,17 @@ impl Engine<'_> {
         };
         let (name, arguments) = step.call().ok_or_else(|| failure("expected a tactic"))?;
         let Some((_, tactic)) = TACTICS.iter().find(|tactic| tactic.0 == name) else {
-            let all = TACTICS.iter().map(|tactic| tactic.0).collect::<Vec<_>>().join(" ");
+            let all = tactic_names().join(" ");
             return if name == "case" {
                 fail("there is no goal for this case")
             } else {
                 Err(failure(format!("no tactic is named {name}")).with("tactics", all))
             };
         };
-        let mut rest = Rest { steps, at };
+        let mut rest = Rest { steps, at, previous: at };
         let proof = tactic(self, goal, arguments, &mut rest)?;
-        match rest.steps.first().filter(|step| step.call().is_some_and(|call| call.0 == "case")) {
+        self.note_skipped(goal, rest.steps);
+        match rest.steps.first().filter(|step| step.is_case()) {
             Some(extra) if rest.steps.len() < steps.len() => {
                 Err(failure("there is no goal for this case").at(extra.at))
             }
@@ -177,6 +208,7 @@ impl Engine<'_> {
 
     /// The only goal that a tactic leaves.
     pub fn subgoal(&mut self, goal: Goal, rest: &mut Rest) -> Result<Proof> {
+        self.note_goal(Moment::After, rest.previous, &goal);
         self.run_script(goal, rest.steps, rest.at)
     }
 
@@ -185,32 +217,16 @@ impl Engine<'_> {
         let Some((case, Some(("case", parts)))) = rest.steps.first().map(|step| (step, step.call())) else {
             return self.subgoal(goal, rest);
         };
+        self.note_goal(Moment::After, std::mem::replace(&mut rest.previous, case.at), &goal);
+        self.note_goal(Moment::Before, case.at, &goal);
         rest.steps = &rest.steps[1..];
         let Some((Script { form: Form::List(patterns), .. }, steps)) = parts.split_first() else {
             return Err(failure("a case starts with a list of names, which may be empty").at(case.at));
         };
-        self.intro(goal, patterns, false, &mut |this, goal| this.run_script(goal, steps, case.at))
-            .map_err(|failure| failure.at(case.at))
-    }
-
-    fn first(&mut self, goal: &Goal, steps: &[Script]) -> Result<Proof> {
-        let count = self.failures.len();
-        for step in steps {
-            let proof = self.run_script(goal.clone(), std::slice::from_ref(step), step.at)?;
-            if self.failures.drain(count..).count() == 0 {
-                return Ok(proof);
-            }
-        }
-        fail("none of these proves the goal")
-    }
-
-    /// The facts and the target, each starting a line.
-    pub fn describe(&self, goal: &Goal) -> String {
-        let line = |label: String, formula| {
-            let text = self.show_within(formula, self.host.width().saturating_sub(label.len()).max(20));
-            format!("{label}{}", text.replace('\n', &format!("\n{:1$}", "", label.len())))
+        let run = &mut |this: &mut Self, goal| {
+            this.note_goal(Moment::Inside, case.at, &goal);
+            this.run_script(goal, steps, case.at)
         };
-        let facts = goal.facts.iter().map(|(name, fact)| line(format!("{name}: "), self.formula(*fact)));
-        facts.chain([line("|- ".into(), goal.target)]).collect::<Vec<_>>().join("\n")
+        self.intro(goal, patterns, false, run).map_err(|failure| failure.at(case.at))
     }
 }

@@ -1,6 +1,6 @@
 //! The tactics that follow the shape of the goal or of a fact.
 
-use super::{Form, Goal, Rest, Script};
+use super::{Form, Goal, Moment, Place, Rest, Script};
 use crate::engine::{Engine, Result, fail, failure};
 use crate::logic::Proof;
 use crate::search::Power;
@@ -157,7 +157,7 @@ impl<'h> Engine<'h> {
         let fact = match parts {
             [_, statement, steps @ ..] if self.is_expression(goal, statement) => {
                 let target = self.expression(goal, statement, Some(self.symbols.wff))?;
-                self.run_or_auto(goal.with_target(target), steps, statement)?
+                self.run_or_auto(goal.with_target(target), steps, statement, rest.at)?
             }
             [_, reference] => self.closed_reference(goal, reference)?,
             [_, other, ..] => {
@@ -168,7 +168,9 @@ impl<'h> Engine<'h> {
         self.destruct(goal.clone(), fact, &parts[..1], &parts[0], &mut |this, goal| this.subgoal(goal, rest))
     }
 
-    fn run_or_auto(&mut self, goal: Goal, steps: &[Script], statement: &Script) -> Result<Proof> {
+    /// `list` is the place of the list that has the steps.
+    fn run_or_auto(&mut self, goal: Goal, steps: &[Script], statement: &Script, list: Place) -> Result<Proof> {
+        self.note_goal(Moment::Inside, list, &goal);
         let auto = [Script { form: Form::Name("auto".into()), at: statement.at }];
         self.run_script(goal, if steps.is_empty() { &auto } else { steps }, statement.at)
     }
@@ -251,7 +253,7 @@ impl<'h> Engine<'h> {
             };
             let sides = [left, self.expression(goal, right, Some(sort))?];
             let target = self.apply(relation, &sides);
-            facts.push(self.run_or_auto(goal.with_target(target), steps, right)?);
+            facts.push(self.run_or_auto(goal.with_target(target), steps, right, link.at)?);
             left = sides[1];
         }
         let power = if sort == symbols.wff { Power::LOGIC } else { Power::ARITHMETIC };

@@ -1,14 +1,19 @@
 //! `auto`: takes the facts and the goal apart, simplifies them, and searches with all theories.
+//!
+//! If that fails, a second attempt also splits cases and simplifies each again, and searches more thoroughly.
 
 use super::{Hints, Power};
-use crate::engine::{Engine, Result, attempt};
+use crate::engine::{Engine, MORE_EFFORT, Result, attempt};
 use crate::logic::Proof;
 use crate::rewriting::Simplifier;
 use crate::terms::{Head, Term};
 
 /// A simplification that takes more is taken to loop, and is done without.
 const SIMPLIFYING_WORK: u64 = 20_000;
-const SIDE_CONDITION_WORK: u64 = 200_000;
+const FIRST_WORK: u64 = 300_000;
+const SECOND_WORK: u64 = 600_000;
+/// A search that takes more is given up for a split, where there is one.
+const CASE_WORK: u64 = 30_000;
 
 /// Simplifying facts can give new ones to take apart, and those new ones to simplify.
 const MOST_PASSES: u32 = 4;
@@ -19,11 +24,27 @@ struct Task<'a> {
     hints: &'a Hints,
     explains: bool,
     passes: u32,
+    /// In the second attempt, what this branch has split on.
+    splits: Option<&'a [Term]>,
 }
 
 impl Engine<'_> {
     pub fn auto(&mut self, facts: &[Proof], goal: Term, hints: &Hints, explains: bool) -> Result<Proof> {
-        self.take_apart(Vec::new(), facts.iter().rev().copied().collect(), Task { goal, hints, explains, passes: 0 })
+        let run = |this: &mut Self, splits| {
+            let task = Task { goal, hints, explains, passes: 0, splits };
+            this.take_apart(Vec::new(), facts.iter().rev().copied().collect(), task)
+        };
+        if !hints.is_thorough {
+            return run(self, None);
+        }
+        let first = match self.limited(FIRST_WORK, |this| run(this, None)) {
+            Err(failure) if !failure.is_fatal && !failure.is_refuted => failure,
+            verdict => return verdict,
+        };
+        match self.limited(SECOND_WORK, |this| this.boldly(|this| run(this, Some(&[])))) {
+            Err(second) if second.is_limit && !second.is_fatal && !first.is_limit => Err(first.with("help", MORE_EFFORT.into())),
+            verdict => verdict,
+        }
     }
 
     /// A premise that the user has left open.
@@ -31,7 +52,7 @@ impl Engine<'_> {
         if let Some(&fact) = facts.iter().find(|&&fact| self.formula(fact) == goal) {
             return Ok(fact);
         }
-        self.limited(SIDE_CONDITION_WORK, |this| this.auto(facts, goal, &Hints::default(), false)).map_err(
+        self.auto(facts, goal, &Hints::thorough(), false).map_err(
             |mut failure| {
                 if !failure.is_fatal {
                     failure.message = "a premise does not follow".into();
@@ -123,12 +144,38 @@ impl Engine<'_> {
                 let both = [this.take_goal_apart(facts.clone(), there)?, this.take_goal_apart(facts, back)?];
                 this.rule("iff_intro", &both, &[])
             }
-            _ => {
-                let power = Power { has_quantifiers: true, explains: task.explains, ..Power::ARITHMETIC };
-                let mut simplifier = Simplifier::default();
-                (simplifier.has_tagged, simplifier.unfolded) = (true, task.hints.defs.clone());
-                this.decide_with(power, &facts, &task.hints.lemmas, Some(simplifier), goal)
-            }
+            _ => this.search_or_split(facts, Task { goal, ..task }),
         })
+    }
+
+    fn search_or_split(&mut self, mut facts: Vec<Proof>, task: Task) -> Result<Proof> {
+        let search = |this: &mut Self| {
+            let is_thorough = task.splits.is_some();
+            let power = Power { has_quantifiers: true, is_thorough, explains: task.explains, ..Power::ARITHMETIC };
+            let mut simplifier = Simplifier::default();
+            simplifier.has_tagged = true;
+            simplifier.unfolded.clone_from(&task.hints.defs);
+            this.decide_with(power, &facts, &task.hints.lemmas, Some(simplifier), task.goal)
+        };
+        let Some(splits) = task.splits else { return search(self) };
+        let Some((subject, cases)) = self.choose_split(&facts, task.goal, splits)? else { return search(self) };
+        match self.limited(CASE_WORK, search) {
+            Err(failure) if !failure.is_fatal && !failure.is_refuted => self.spend(0)?,
+            verdict => return verdict,
+        }
+        facts.retain(|&fact| fact != cases);
+        facts.reverse();
+        let splits = [splits, &[subject]].concat();
+        let task = Task { passes: 0, splits: Some(&splits), ..task };
+        // A case that did not need its assumption proves them all.
+        let mut general = None;
+        let by_cases = self.cases(cases, &mut |this, case| {
+            this.assuming(case, |this, assumed| {
+                let proof = general.map_or_else(|| this.take_apart(Vec::new(), [&facts[..], &[assumed]].concat(), task), Ok)?;
+                general = Some(proof).filter(|&proof| !this.depends_on(proof, assumed));
+                Ok(proof)
+            })
+        })?;
+        Ok(general.unwrap_or(by_cases))
     }
 }

@@ -29,6 +29,8 @@ pub struct Branch {
     pub universals: Vec<Rc<Universal>>,
     pub instances: HashSet<(usize, Vec<Option<Term>>)>,
     pub rounds: u32,
+    pub rewriting_rounds: u32,
+    pub product_rounds: u32,
     pub model: Rc<Model>,
 }
 

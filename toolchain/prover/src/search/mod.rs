@@ -6,10 +6,12 @@
 mod auto;
 mod branch;
 mod closure;
+mod counterexample;
 mod quantifiers;
+mod splitting;
 mod theories;
 
-use crate::engine::{Engine, Failure, Result, failure};
+use crate::engine::{Engine, Failure, Result};
 use crate::logic::Proof;
 use crate::rewriting::{Schema, Simplifier};
 use crate::terms::{Head, Term};
@@ -22,13 +24,15 @@ pub struct Power {
     has_equality: bool,
     has_arithmetic: bool,
     has_quantifiers: bool,
+    /// Whether to multiply facts, to match up to arithmetic, and to rewrite up to known equations.
+    is_thorough: bool,
     /// Whether a failure is worth describing.
     pub explains: bool,
 }
 
 impl Power {
     pub const LOGIC: Self =
-        Self { has_equality: false, has_arithmetic: false, has_quantifiers: false, explains: false };
+        Self { has_equality: false, has_arithmetic: false, has_quantifiers: false, is_thorough: false, explains: false };
     pub const EQUALITY: Self = Self { has_equality: true, ..Self::LOGIC };
     pub const ARITHMETIC: Self = Self { has_arithmetic: true, ..Self::EQUALITY };
 }
@@ -38,13 +42,24 @@ impl Power {
 pub struct Hints {
     pub lemmas: Vec<Schema>,
     pub defs: Vec<u32>,
+    /// Whether `auto` makes its second, slower attempt.
+    pub is_thorough: bool,
+}
+
+impl Hints {
+    pub fn thorough() -> Self {
+        Self { is_thorough: true, ..Self::default() }
+    }
 }
 
 /// Each may set off the next, so this bounds the length of a chain of lemmas.
 const MOST_ROUNDS: u32 = 4;
+const MOST_PRODUCT_ROUNDS: u32 = 8;
 
 struct Search {
     power: Power,
+    /// The formulas that are to be refuted.
+    given: Vec<Term>,
     /// For new instances.
     simplifier: Option<Simplifier>,
 }
@@ -64,7 +79,10 @@ impl Engine<'_> {
     ) -> Result<Proof> {
         // The library proves the lemmas for arithmetic with what it has without them.
         power.has_arithmetic &= self.find_theorem("le_cut").is_some();
-        let (search, mut branch) = (&mut Search { power, simplifier }, Branch::default());
+        let denied = self.not(goal);
+        let given = facts.iter().map(|&fact| self.formula(fact)).chain([denied]).collect();
+        let search = &mut Search { power, given, simplifier };
+        let mut branch = Branch::default();
         branch.universals = lemmas.iter().map(|lemma| self.universal(lemma.clone())).collect();
         self.by_contradiction(goal, |this, denial| {
             this.refute(search, branch, facts.iter().copied().chain([denial]).collect())
@@ -156,7 +174,7 @@ impl Engine<'_> {
         // The first round comes before any split, so that the cases share it.
         if facts.is_empty() && branch.rounds == 0 && !branch.universals.is_empty() {
             branch.rounds += 1;
-            *facts = self.instances(branch, closure)?;
+            *facts = self.instances(branch, closure, power.is_thorough)?;
         }
         if facts.is_empty() {
             if let Some(case) = self.open_clause(power, branch, closure, facts)? {
@@ -164,7 +182,7 @@ impl Engine<'_> {
             }
             if branch.rounds < MOST_ROUNDS {
                 branch.rounds += 1;
-                *facts = self.instances(branch, closure)?;
+                *facts = self.instances(branch, closure, power.is_thorough)?;
             }
         }
         if facts.is_empty()
@@ -175,7 +193,13 @@ impl Engine<'_> {
         }
         if facts.is_empty() {
             let equation = if power.has_arithmetic { self.undecided_equation(branch, closure)? } else { None };
-            return equation.map(Some).ok_or_else(|| self.counterexample(power, branch));
+            if equation.is_none() && power.is_thorough {
+                *facts = self.last_resorts(search, branch, closure)?;
+            }
+            if equation.is_none() && facts.is_empty() {
+                return Err(self.open_branch(search, branch, closure));
+            }
+            return Ok(equation);
         }
         if let Some(simplifier) = &mut search.simplifier {
             for fact in facts {
@@ -224,27 +248,16 @@ impl Engine<'_> {
         Ok(open)
     }
 
-    fn counterexample(&mut self, power: Power, branch: &Branch) -> Box<Failure> {
-        let refusal = failure(if power.has_quantifiers { "no proof was found" } else { "this does not follow" });
-        let (mut lines, mut unknowns) = (Vec::new(), Vec::new());
-        for &term in branch.terms.iter().filter(|_| power.explains && power.has_arithmetic) {
-            if self.sort(term) == self.symbols.nat && self.is_arithmetic(term) {
-                unknowns.extend(self.nonlinear_parts(term).unwrap_or_default());
-            } else if self.sort(term) == self.symbols.nat && self.ground_value(term).is_none() {
-                unknowns.push(term);
-            }
+    fn last_resorts(&mut self, search: &mut Search, branch: &mut Branch, closure: &Closure) -> Result<Vec<Proof>> {
+        let mut facts = Vec::new();
+        if let Some(simplifier) = search.simplifier.as_mut().filter(|_| branch.rewriting_rounds < MOST_ROUNDS) {
+            facts = self.rewrites_up_to_equations(branch, closure, simplifier)?;
+            branch.rewriting_rounds += u32::from(!facts.is_empty());
         }
-        unknowns.sort_by_key(|&term| (!self.is_variable(term), self.traits(term).size, term));
-        unknowns.dedup();
-        for term in unknowns.into_iter().take(20) {
-            lines.extend(self.value_in(&branch.model, term).map(|value| format!("{} = {value}", self.show(term))));
+        if facts.is_empty() && search.power.has_arithmetic && branch.product_rounds < MOST_PRODUCT_ROUNDS {
+            facts = self.products(branch, closure)?;
+            branch.product_rounds += 1;
         }
-        let is_shown = |&&atom: &&Term| {
-            power.explains && self.as_constant(atom).is_none() && !(power.has_arithmetic && self.is_comparison(atom))
-        };
-        let atoms = branch.atoms.iter().filter(is_shown).take(20);
-        lines.extend(atoms.map(|atom| format!("{} is {}", self.show(*atom), branch.known[atom].0)));
-        let label = if power.has_quantifiers { "open case" } else { "counterexample" };
-        if lines.is_empty() { refusal } else { refusal.with(label, lines.join("\n")) }
+        Ok(facts)
     }
 }

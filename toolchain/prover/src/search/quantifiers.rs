@@ -2,15 +2,23 @@
 
 use super::branch::Branch;
 use super::closure::Closure;
-use crate::engine::{Engine, Result};
+use crate::engine::{Engine, Result, Tag, failure};
 use crate::logic::Proof;
-use crate::rewriting::{Schema, Values};
+use crate::rewriting::{Schema, Simplifier, Values};
 use crate::terms::{Head, Term};
 use std::rc::Rc;
 
 /// The smallest instances are taken, and the others wait for the next round.
 const MOST_PER_ROUND: usize = 100;
 const MOST_PER_TRIGGER: usize = 500;
+
+/// What a match is up to.
+#[derive(Clone, Copy)]
+struct Leeway<'a> {
+    closure: &'a Closure,
+    /// Whether a sum with one variable fits any term, by being solved for that.
+    solves_sums: bool,
+}
 
 pub struct Universal {
     schema: Schema,
@@ -87,13 +95,14 @@ impl Engine<'_> {
 
     fn ematch(
         &mut self,
-        closure: &Closure,
+        leeway: Leeway,
         pattern: Term,
         term: Term,
         values: &Values,
         found: &mut Vec<Values>,
     ) -> Result {
         self.spend(0)?;
+        let closure = leeway.closure;
         let (traits, mut values) = (self.traits(pattern), values.clone());
         let fits = match self.head(pattern) {
             // This belongs to a quantifier further in.
@@ -108,10 +117,11 @@ impl Engine<'_> {
                     .class(term)
                     .into_iter()
                     .filter(|&member| self.head(member) == head && !self.traits(member).is_numeral);
-                return members
-                    .collect::<Vec<_>>()
-                    .into_iter()
-                    .try_for_each(|member| self.ematch_parts(closure, pattern, member, &values, found));
+                let count = found.len();
+                for member in members.collect::<Vec<_>>() {
+                    self.ematch_parts(leeway, pattern, member, &values, found)?;
+                }
+                leeway.solves_sums && found.len() == count && self.solve_pattern(pattern, term, &mut values)?
             }
         };
         found.extend((fits && found.len() < MOST_PER_TRIGGER).then_some(values));
@@ -120,7 +130,7 @@ impl Engine<'_> {
 
     fn ematch_parts(
         &mut self,
-        closure: &Closure,
+        leeway: Leeway,
         pattern: Term,
         term: Term,
         values: &Values,
@@ -131,7 +141,7 @@ impl Engine<'_> {
             for values in std::mem::take(&mut partial) {
                 mm0_library::recurse(|| {
                     self.ematch(
-                        closure,
+                        leeway,
                         self.children(pattern)[index],
                         self.children(term)[index],
                         &values,
@@ -144,8 +154,79 @@ impl Engine<'_> {
         self.spend(1)
     }
 
+    /// Gives the one open variable of a sum or a difference the value that would make that the term.
+    fn solve_pattern(&mut self, pattern: Term, mut term: Term, values: &mut Values) -> Result<bool> {
+        let mut sum = self.instantiate(pattern, values);
+        if let Some([minuend, subtrahend]) = self.as_call(self.symbols.sub, sum) {
+            (sum, term) = match self.traits(minuend).has_meta {
+                true => (minuend, self.apply(self.symbols.add, &[term, subtrahend])),
+                false => (self.apply(self.symbols.add, &[term, subtrahend]), minuend),
+            };
+        } else if !self.is_arithmetic(sum) {
+            return Ok(false);
+        }
+        if self.traits(sum).loose > 0 || self.traits(term).loose > 0 || self.traits(term).has_meta {
+            return Ok(false);
+        }
+        let [variable] = self.metas(sum)[..] else { return Ok(!self.traits(sum).has_meta) };
+        let Head::Meta(index, _) = self.head(variable) else { return Ok(false) };
+        values[index as usize] = self.solve_for(sum, variable, term)?;
+        Ok(values[index as usize].is_some())
+    }
+
+    /// Equations for terms that a tagged rule would fit, if their parts were written as terms that they are known to equal.
+    /// A rule with premises gives an implication.
+    pub fn rewrites_up_to_equations(
+        &mut self,
+        branch: &mut Branch,
+        closure: &Closure,
+        simplifier: &mut Simplifier,
+    ) -> Result<Vec<Proof>> {
+        let leeway = Leeway { closure, solves_sums: false };
+        let mut facts = Vec::new();
+        for term in branch.terms.clone() {
+            let Head::Apply(symbol) = self.head(term) else { continue };
+            let is_interpreted = self.symbols.is_known(symbol) && ![self.symbols.app, self.symbols.mem].contains(&symbol);
+            let mut variants = Vec::new();
+            if [self.symbols.fst, self.symbols.snd].contains(&symbol) {
+                let pairs = closure.class(self.children(term)[0]).into_iter();
+                variants.extend(pairs.map(|pair| self.apply(symbol, &[pair])));
+            } else if !is_interpreted {
+                for rule in self.tagged_rules(Tag::Simp, symbol)?.iter() {
+                    let mut found = Vec::new();
+                    if self.head(rule.left) == self.head(term) {
+                        self.ematch_parts(leeway, rule.left, term, &rule.schema.values, &mut found)?;
+                    }
+                    let Some(values) = found.pop() else { continue };
+                    variants.push(self.instantiate(rule.left, &values));
+                    let is_conditional = !rule.schema.premises.is_empty() && !values.contains(&None);
+                    let key = [vec![Some(rule.left), Some(rule.right)], values.clone()].concat();
+                    if is_conditional && branch.instances.insert((usize::MAX, key)) {
+                        facts.push(self.as_implication(&rule.schema, &values)?);
+                    }
+                }
+            }
+            for variant in variants {
+                let traits = self.traits(variant);
+                if !traits.has_meta && traits.loose == 0 && branch.instances.insert((usize::MAX, vec![Some(variant)])) {
+                    facts.extend(self.simplify(simplifier, variant)?);
+                }
+            }
+        }
+        Ok(facts)
+    }
+
+    fn as_implication(&mut self, schema: &Schema, values: &Values) -> Result<Proof> {
+        let premises: Vec<_> = schema.premises.iter().map(|&premise| self.instantiate(premise, values)).collect();
+        self.assuming_all(&premises, Vec::new(), &mut |this, assumed| {
+            let mut assumed = assumed.iter().copied();
+            this.realise(schema, values, &mut |_, _| assumed.next().ok_or_else(|| failure("a premise is missing")))
+        })
+    }
+
     /// One round.
-    pub fn instances(&mut self, branch: &mut Branch, closure: &Closure) -> Result<Vec<Proof>> {
+    pub fn instances(&mut self, branch: &mut Branch, closure: &Closure, solves_sums: bool) -> Result<Vec<Proof>> {
+        let leeway = Leeway { closure, solves_sums };
         let (mut all, zero) = (Vec::new(), self.small(0));
         for (number, universal) in branch.universals.iter().enumerate() {
             for trigger in &universal.triggers {
@@ -163,7 +244,7 @@ impl Engine<'_> {
                         branch.terms.iter().copied().filter(fits).chain(is_bare.then_some(zero)).collect();
                     for values in std::mem::take(&mut found) {
                         let step = if is_bare { Self::ematch } else { Self::ematch_parts };
-                        terms.iter().try_for_each(|&term| step(self, closure, pattern, term, &values, &mut found))?;
+                        terms.iter().try_for_each(|&term| step(self, leeway, pattern, term, &values, &mut found))?;
                     }
                 }
                 all.extend(found.into_iter().map(|values| (number, values)));

@@ -14,6 +14,9 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 use std::rc::Rc;
 
+/// After so many rounds of products, one may bring in new monomials.
+const MOST_SIMPLE_ROUNDS: u32 = 2;
+
 pub enum Finding {
     Refuted(Proof),
     /// A disjunction that has to be split before anything else.
@@ -110,16 +113,7 @@ impl Engine<'_> {
         self.constraint(atom, true, None).and_then(|constraint| self.satisfies(model, &constraint).ok())
     }
 
-    pub fn consult(&mut self, power: Power, branch: &mut Branch) -> Result<Finding> {
-        let mut closure = Closure::default();
-        if power.has_equality
-            && let Some(refutation) = self.close_under_equality(branch, &mut closure)?
-        {
-            return Ok(Finding::Refuted(refutation));
-        }
-        if !power.has_arithmetic {
-            return Ok(Finding::Consistent(closure));
-        }
+    fn constraints(&self, branch: &Branch, closure: &Closure) -> Vec<Constraint> {
         let atoms: Vec<_> = branch.atoms.iter().map(|atom| (*atom, branch.known[atom])).collect();
         let mut constraints: Vec<_> =
             atoms.iter().filter_map(|&(atom, (value, proof))| self.constraint(atom, value, Some(proof))).collect();
@@ -133,6 +127,28 @@ impl Engine<'_> {
                 proof: None,
             }));
         }
+        constraints
+    }
+
+    /// Products of inequalities that the model has not heeded.
+    pub fn products(&mut self, branch: &Branch, closure: &Closure) -> Result<Vec<Proof>> {
+        let Ok(lemma) = self.gained("mul_cross") else { return Ok(Vec::new()) };
+        let constraints = self.constraints(branch, closure);
+        let products = self.useful_products(&constraints, &branch.model, branch.product_rounds == MOST_SIMPLE_ROUNDS)?;
+        products.iter().map(|sides| self.theorem(lemma, sides)).collect()
+    }
+
+    pub fn consult(&mut self, power: Power, branch: &mut Branch) -> Result<Finding> {
+        let mut closure = Closure::default();
+        if power.has_equality
+            && let Some(refutation) = self.close_under_equality(branch, &mut closure)?
+        {
+            return Ok(Finding::Refuted(refutation));
+        }
+        if !power.has_arithmetic {
+            return Ok(Finding::Consistent(closure));
+        }
+        let constraints = self.constraints(branch, &closure);
         let model = branch.model.clone();
         if !constraints.iter().try_fold(true, |all, own| Ok::<_, Box<_>>(all && self.satisfies(&model, own)?))? {
             let explain = &mut |this: &mut Self, left, right| {

@@ -3,9 +3,11 @@
 mod import;
 mod show;
 mod symbols;
+mod world;
 
 pub use import::is_binder;
 pub use symbols::Symbols;
+pub use world::World;
 
 use crate::engine::Engine;
 use foldhash::{HashMap, HashSet};
@@ -28,8 +30,8 @@ pub enum Head {
     Apply(u32),
     /// `[body]`
     Bind(u32),
-    /// A call of what is being defined.
-    Pending(u8),
+    /// A call of what is being defined, by its place among those that are defined together.
+    Pending(u32, u8),
 }
 
 #[derive(Clone, Copy, Default)]
@@ -85,7 +87,7 @@ impl<'h> Engine<'h> {
             Head::Local(_) => Traits { has_variable: true, ..own },
             Head::Index(index) => Traits { loose: index + 1, ..own },
             Head::Meta(_, sort) => Traits { sort, has_meta: true, ..own },
-            Head::Pending(sort) => Traits { sort, has_pending: true, ..own },
+            Head::Pending(_, sort) => Traits { sort, has_pending: true, ..own },
             Head::Bind(term) => {
                 Traits { sort: result(term), loose: own.loose.saturating_sub(1), height: own.height + 1, ..own }
             }
@@ -129,6 +131,10 @@ impl<'h> Engine<'h> {
 
     pub fn not(&mut self, formula: Term) -> Term {
         self.apply(self.symbols.not, &[formula])
+    }
+
+    pub fn signed(&mut self, formula: Term, is_positive: bool) -> Term {
+        if is_positive { formula } else { self.not(formula) }
     }
 
     pub fn constant(&mut self, value: bool) -> Term {

@@ -55,7 +55,7 @@ impl Engine<'_> {
             }
             Head::Index(index) => sketch.leaf(self.unused_name(depth.saturating_sub(1 + index as usize))),
             Head::Meta(index, _) => sketch.leaf(format!("?{}", index + 1)),
-            Head::Pending(_) => sketch.leaf("(a recursive call)".into()),
+            Head::Pending(..) => sketch.leaf("(a recursive call)".into()),
             Head::Apply(symbol) => sketch.dag.add(Kind::Application(symbol), &children),
             Head::Bind(symbol) => {
                 let variable = sketch.leaf(self.unused_name(depth));

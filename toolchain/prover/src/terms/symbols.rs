@@ -21,7 +21,7 @@ macro_rules! symbols {
         impl Symbols {
             pub fn find(host: &dyn Host) -> Result<Self> {
                 let need = |name: &str, signature| term(host, name, signature).ok_or_else(|| {
-                    let help = "import proofs/library.mm1, which has what they rest on".into();
+                    let help = "import \"mm0:library\", which has what they rest on".into();
                     failure(format!("the tactics need the term {name} of spec/peano.mm0")).with("help", help)
                 });
                 let mut symbols = Self {
@@ -52,7 +52,7 @@ symbols! {
     suc "suc" "nn" add "add" "nnn" mul "mul" "nnn" hex "hex" "nnn" le "le" "nnw" lt "lt" "nnw" sub "sub" "nnn"
     div "div" "nnn" modulo "mod" "nnn" choice "if" "wnnn" pair "pair" "nnn" fst "fst" "nn" snd "snd" "nn"
     lambda "lambda" "xns" app "app" "snn"
-    ; pow "nnn" band "nnn"
+    ; pow "nnn" band "nnn" bor "nnn" bxor "nnn" shl "nnn" shr "nnn" bit "nnw" map "snn" member "nnw"
 }
 
 fn term(host: &dyn Host, name: &str, signature: &str) -> Option<u32> {
