@@ -22,7 +22,7 @@ pub struct Args {
 
 type Goal = fn(&mut Rng) -> String;
 
-const KINDS: [(&str, &str, Goal); 7] = [
+const KINDS: [(&str, &str, Goal); 13] = [
     ("omega", "a chain of 20 hypotheses with 64-bit bounds", chain),
     ("omega", "20 hypotheses with three variables each, and 64-bit bounds", dense),
     ("omega", "a field of a 64-bit word, by a shift and a mask", field),
@@ -30,6 +30,12 @@ const KINDS: [(&str, &str, Goal); 7] = [
     ("ring", "a product of four sums, against another order", product),
     ("norm_num", "a product of 64-bit numbers, modulo a third", modular),
     ("eval", "the eight bytes of a number, there and back", bytes),
+    ("bits", "an identity of three words, which holds bit by bit", bitwise),
+    ("bits", "a field put into a 64-bit word, and read back", insertion),
+    ("bits", "the test for a zero byte in a 64-bit word", zero_byte),
+    ("auto", "a store at the end of an array keeps its invariant", array),
+    ("auto", "the length of a list that four conditions choose", branches),
+    ("auto", "an index into a table with rows of any width", row_major),
 ];
 
 pub fn run(args: Args) -> Result<()> {
@@ -119,4 +125,41 @@ fn modular(random: &mut Rng) -> String {
 
 fn bytes(random: &mut Rng) -> String {
     format!("from_bytes (to_bytes 8 {0}) = {0}", random.u64(..))
+}
+
+fn bitwise(random: &mut Rng) -> String {
+    let shift = random.u32(1..64);
+    format!("((a ^^ b) & c) >> {shift} = ((a || b) & c ^^ a & b & c) >> {shift}")
+}
+
+fn insertion(random: &mut Rng) -> String {
+    let start = random.u32(1..32);
+    let mask = (1u64 << random.u32(1..32)) - 1;
+    let hole = !(mask << start);
+    format!("a < 2 ^ 64 -> b <= {mask} -> (a & {hole} || b << {start}) >> {start} & {mask} = b")
+}
+
+fn zero_byte(random: &mut Rng) -> String {
+    let bytes = (0..8).map(|index| format!("x >> {} & 255 = 0", 8 * index)).collect();
+    let test = "word_sub 64 x 0x0101010101010101 & word_not 64 x & 0x8080808080808080 != 0";
+    format!("x < 2 ^ 64 -> ({test} <-> {})", shuffled(random, bytes, " \\/ "))
+}
+
+fn array(random: &mut Rng) -> String {
+    let size = random.u32(2..64);
+    let limit = random.u32(1..);
+    format!(
+        "A. i (i < n -> F @ (b + {size} * i) < {limit}) -> v < {limit} -> k <= n -> \
+        update F (b + {size} * n) v @ ({size} * k + b) < {limit}"
+    )
+}
+
+fn branches(random: &mut Rng) -> String {
+    let part = |index| format!("if (x{index} < {}) (x{index} :: nil) nil", random.u32(..));
+    format!("len ({}) <= 4", (0..4).map(part).collect::<Vec<_>>().join(" ++ "))
+}
+
+fn row_major(random: &mut Rng) -> String {
+    let size = random.u32(2..64);
+    format!("i < n -> j < w -> b + {size} * (i * w + j) + {size} <= b + {size} * n * w")
 }

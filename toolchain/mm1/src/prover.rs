@@ -59,7 +59,7 @@ impl Session {
     pub fn supply(&mut self, name: Atom, at: Position) {
         if self.atoms[name].declaration.is_none() && memchr::memmem::find(&self.atoms[name].name, b"_ne_").is_some() {
             let name = self.name(name);
- mm0_prover::supply(self, &name, at);
+            mm0_prover::supply(self, &name, at);
         }
     }
 

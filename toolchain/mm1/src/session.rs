@@ -112,7 +112,9 @@ impl Session {
         let whole = meaning.name.clone();
         if let Item::Term(_) = item {
             self.term_atoms.push(name);
-        } else if let Some(short) = whole.strip_prefix(YIELDING.as_bytes()).filter(|short| short.first().is_some_and(u8::is_ascii_alphabetic)) {
+        } else if let Some(short) =
+            whole.strip_prefix(YIELDING.as_bytes()).filter(|short| short.first().is_some_and(u8::is_ascii_alphabetic))
+        {
             let short = self.atoms.intern(short);
             if self.atoms[short].declaration.is_none() {
                 self.bind(short, item, at, visibility);
@@ -129,7 +131,9 @@ impl Session {
     /// The name that users know it by.
     pub fn short_name(&self, item: Item) -> &str {
         let whole = self.library.name(item);
-        let means_it = |short: &&str| self.atoms.find(short.as_bytes()).is_some_and(|own| self.atoms[own].declaration == Some(item));
+        let means_it = |short: &&str| {
+            self.atoms.find(short.as_bytes()).is_some_and(|own| self.atoms[own].declaration == Some(item))
+        };
         whole.strip_prefix(YIELDING).filter(means_it).unwrap_or(whole)
     }
 

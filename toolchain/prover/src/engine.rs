@@ -81,7 +81,14 @@ pub struct Failure {
 pub type Result<T = ()> = std::result::Result<T, Box<Failure>>;
 
 pub fn failure(message: impl Into<String>) -> Box<Failure> {
-    Box::new(Failure { at: 0, message: message.into(), details: Vec::new(), is_limit: false, is_refuted: false, is_fatal: false })
+    Box::new(Failure {
+        at: 0,
+        message: message.into(),
+        details: Vec::new(),
+        is_limit: false,
+        is_refuted: false,
+        is_fatal: false,
+    })
 }
 
 pub fn limit(message: impl Into<String>) -> Box<Failure> {

@@ -64,7 +64,9 @@ pub fn renamable(document: &Document, offset: usize) -> Answer<Symbol> {
         Some(Symbol { definition: Some(Location { range, .. }), name, .. }) if range.is_empty() => {
             refuse(format!("{name} is declared by a tactic or by a proof file"))
         }
-        Some(Symbol { definition: Some(Location { source, .. }), name, .. }) if bundle::inner_path(&source.path).is_some() => {
+        Some(Symbol { definition: Some(Location { source, .. }), name, .. })
+            if bundle::inner_path(&source.path).is_some() =>
+        {
             refuse(format!("{name} comes with mm0"))
         }
         Some(symbol) => Ok(symbol),

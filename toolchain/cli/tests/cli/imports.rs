@@ -193,7 +193,7 @@ fn a_chain_gives_the_same_however_much_of_it_is_cached() {
 fn the_kernel_checks_what_an_imported_tactic_declares() {
     let padding: String = (0..20).map(|number| format!("term t{number}: s;")).collect();
     let tactic = format!(
-        "provable sort s; sort obj; {padding} term all {{x: obj}} (p: s x): s; term eq (a b: obj): s;
+        "delimiter $ ( ) $; provable sort s; sort obj; {padding} term all {{x: obj}} (p: s x): s; term eq (a b: obj): s;
         def same {{.x: obj}}: s = $ all x (eq x x) $; axiom any (p: s): $ p $;
         do (def (declare body) (add-thm! 'made '((y obj) (z obj)) () '(same) ()
           (list () '(:conv (same) (:unfold same () ,body) (any ,body)))));"

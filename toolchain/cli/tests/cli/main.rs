@@ -14,6 +14,7 @@ mod from_mm;
 mod imports;
 mod inspect;
 mod join;
+mod library;
 mod limits;
 mod mm1;
 mod notation;

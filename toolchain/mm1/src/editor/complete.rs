@@ -85,7 +85,8 @@ impl Compiler {
         };
         let situation = session.situation(start);
         let mut all = situation.map(|situation| in_script(&situation, region, word)).unwrap_or_default();
-        let is_new = |own: &&(_, Atom, Class)| all.iter().all(|local| local.name.as_bytes() != &*session.atoms[own.1].name);
+        let is_new =
+            |own: &&(_, Atom, Class)| all.iter().all(|local| local.name.as_bytes() != &*session.atoms[own.1].name);
         let others: Vec<_> = ranked.iter().filter(is_new).take(most.saturating_sub(all.len())).map(describe).collect();
         all.extend(others);
         let keywords = KEYWORDS
@@ -106,7 +107,8 @@ impl Compiler {
 /// The tactics where a step starts, and elsewhere the names of the goal.
 fn in_script(situation: &Situation, region: Region, word: &[u8]) -> Vec<Completion> {
     let mut all = Vec::new();
-    let mut offer = |name: &str, class, (statement, doc)| all.push(Completion { name: name.into(), class, statement, doc });
+    let mut offer =
+        |name: &str, class, (statement, doc)| all.push(Completion { name: name.into(), class, statement, doc });
     if region == Region::Lisp && situation.starts_step {
         for name in mm0_prover::tactic_names().into_iter().chain(["case"]) {
             offer(name, Class::Keyword, tactic_entry(name).unwrap_or_default());
@@ -120,7 +122,9 @@ fn in_script(situation: &Situation, region: Region, word: &[u8]) -> Vec<Completi
         }
     }
     let mut seen = HashSet::new();
-    all.retain(|own| own.name != "_" && closeness(word, own.name.as_bytes()).is_some() && seen.insert(own.name.clone()));
+    all.retain(|own| {
+        own.name != "_" && closeness(word, own.name.as_bytes()).is_some() && seen.insert(own.name.clone())
+    });
     all.sort_by_key(|own| closeness(word, own.name.as_bytes()));
     all
 }

@@ -47,15 +47,15 @@ impl Session {
         let is_its_equation = |&own: &Item| {
             let Item::Theorem(number) = own else { return false };
             let Theorem { name, scope, conclusion, .. } = &library.theorems[number as usize];
-            let is_named = |node, wanted: &[&str]| {
-                matches!(scope.dag.kind(node), Kind::Application(term) if wanted.contains(&&*library.terms[term as usize].name))
-            };
+            let is_named = |node, wanted: &[&str]| matches!(scope.dag.kind(node), Kind::Application(term) if wanted.contains(&&*library.terms[term as usize].name));
             let mut node = *conclusion;
             while let (true, &[_, rest]) = (is_named(node, &["imp"]), scope.dag.children(node)) {
                 node = rest;
             }
             let left = scope.dag.children(node).first().filter(|_| is_named(node, &["eq", "iff"]));
-            !name.starts_with('_') && left.is_some_and(|&left| scope.dag.kind(left) == Kind::Application(def)) && is_clause(own)
+            !name.starts_with('_')
+                && left.is_some_and(|&left| scope.dag.kind(left) == Kind::Application(def))
+                && is_clause(own)
         };
         let is_run = library.terms[def as usize].body.is_some() && self.is_tagged(item, Tag::Opaque);
         let later = library.order.iter().copied().filter(|_| is_run).skip_while(|&own| own != item);

@@ -93,7 +93,8 @@ impl Session {
 
     fn situation_in(&self, scene: &Scene, start: usize, offset: usize) -> Option<Situation> {
         let text = &self.sources.own.text;
-        let (items, close) = Some(start).filter(|&own| b"([{@".contains(&text[own])).map(|own| self.items_of(scene, own))?;
+        let (items, close) =
+            Some(start).filter(|&own| b"([{@".contains(&text[own])).map(|own| self.items_of(scene, own))?;
         if offset <= start || close.is_some_and(|close| close < offset) {
             return None;
         }
@@ -117,7 +118,8 @@ impl Session {
             return Some(Situation { goal: view(Moment::After, last.start), starts_step });
         }
         // What comes before the first step of a list belongs to the step that the list is.
-        let is_past_head = earlier.last().is_some_and(|item| item.end <= offset) && later.first().is_none_or(|next| is_step(&next));
+        let is_past_head =
+            earlier.last().is_some_and(|item| item.end <= offset) && later.first().is_none_or(|next| is_step(&next));
         view(Moment::Inside, start).filter(|_| is_past_head).map(|goal| Situation { goal: Some(goal), starts_step })
     }
 }

@@ -219,7 +219,8 @@ impl Session {
             _ => self.is_taken(name).then_some(meaning.declared_at),
         };
         // Any file may make these for itself.
-        let is_generated = [ANONYMOUS, mm0_prover::YIELDING].iter().any(|start| meaning.name.starts_with(start.as_bytes()));
+        let is_generated =
+            [ANONYMOUS, mm0_prover::YIELDING].iter().any(|start| meaning.name.starts_with(start.as_bytes()));
         let clash = earlier.filter(|_| !is_generated).map(|earlier| {
             let places = [earlier, at].map(|at| self.describe_position(at)).join("\n");
             fault(0, format!("{} is declared twice", self.name(name))).with("at", places)

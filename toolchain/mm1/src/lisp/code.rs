@@ -178,7 +178,10 @@ impl<'a> Translator<'a> {
                 })?
             }
             // Each is a builtin, which gets its parts quoted.
-            (atom::BY | atom::DEFINE_TYPE | atom::DEFINE_FUNCTION | atom::DEFINE_PREDICATE | atom::DEFINE_RECORD, parts) => {
+            (
+                atom::BY | atom::DEFINE_TYPE | atom::DEFINE_FUNCTION | atom::DEFINE_PREDICATE | atom::DEFINE_RECORD,
+                parts,
+            ) => {
                 let builtin = crate::builtins::named(&format!(" {}", self.session.name(keyword)));
                 let codes = [Code::Constant(builtin), self.quoted(&Value::list_at(at, parts.to_vec(), Value::Nil))?];
                 Code::Call(at, codes.map(|code| Item { is_definition: false, at, code }).into())

@@ -88,7 +88,9 @@ impl Session {
         if !(new.is_empty() || are_few && self.pass_alone(&new, options)) {
             self.run_kernel(&new, options);
         }
-        let blame = |(item, severity, diagnostic): &(Item, _, Box<Diagnostic>)| (self.owner(*item), *severity, diagnostic.clone());
+        let blame = |(item, severity, diagnostic): &(Item, _, Box<Diagnostic>)| {
+            (self.owner(*item), *severity, diagnostic.clone())
+        };
         let mut findings: Vec<_> = self.proofs.findings.iter().map(blame).collect();
         findings.sort_by_key(|(item, ..)| self.origin(*item).0);
         findings.dedup_by_key(|(item, severity, _)| (*item, *severity));

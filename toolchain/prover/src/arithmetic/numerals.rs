@@ -99,10 +99,7 @@ impl Engine<'_> {
     /// One step of `simp`: an operation on numerals, or their comparison.
     pub fn compute(&mut self, term: Term) -> Result<Option<Proof>> {
         let parts = self.children(term);
-        if parts.is_empty()
-            || !parts.iter().all(|&part| self.traits(part).is_numeral)
-            || !self.has_numerals()
-        {
+        if parts.is_empty() || !parts.iter().all(|&part| self.traits(part).is_numeral) || !self.has_numerals() {
             return Ok(None);
         }
         match self.compare_ground(term)? {

@@ -6,10 +6,13 @@ use crate::engine::{Engine, Result};
 use crate::terms::Term;
 use num_bigint::BigInt;
 use num_traits::{One, Signed};
+use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 const MOST_INEQUALITIES: usize = 40;
 const MOST_PRODUCTS: usize = 12;
+/// Up to this round, products may bring in monomials that the constraints lack.
+const GROWING_ROUND: u32 = 2;
 
 /// `small <= large`, and the difference of the two.
 struct Inequality {
@@ -29,8 +32,8 @@ struct Judgement {
 pub type Product = [Term; 4];
 
 impl Engine<'_> {
-    /// Products that would tell the model more. With `may_grow` they may have monomials that the constraints lack.
-    pub fn useful_products(&mut self, constraints: &[Constraint], model: &Model, may_grow: bool) -> Result<Vec<Product>> {
+    /// Products that would tell the model more.
+    pub fn useful_products(&mut self, constraints: &[Constraint], model: &Model, round: u32) -> Result<Vec<Product>> {
         let mut present = BTreeSet::new();
         let mut given = Vec::new();
         for &Constraint { left, relation, right, .. } in constraints {
@@ -56,12 +59,17 @@ impl Engine<'_> {
 
         let refutes = |own: &Judgement| own.is_broken && own.unknown == 0;
         let mut products = self.products_among(&given, model, &present, refutes)?;
-        if products.is_empty() && may_grow {
-            products = self.products_among(&given, model, &present, |own| own.known > 0 && own.unknown == 1)?;
+        let grows = |own: &Judgement| own.known > 0 && own.unknown == 1;
+        let stated = given.len();
+        if products.is_empty() && round == GROWING_ROUND {
+            products = self.products_among(&given, model, &present, grows)?;
         }
         if products.is_empty() {
             given.extend(self.comparisons_in(model, &factors)?);
             products = self.products_among(&given, model, &present, refutes)?;
+        }
+        if products.is_empty() && round < GROWING_ROUND {
+            products = self.products_among(&given[..stated], model, &present, grows)?;
         }
         Ok(products)
     }
@@ -118,17 +126,23 @@ impl Engine<'_> {
         for (index, second) in inequalities.iter().enumerate() {
             self.spend(1 + index)?;
             for first in &inequalities[..=index] {
-                if products.len() < MOST_PRODUCTS && is_wanted(&self.judge(&first.slack, &second.slack, model, present)) {
-                    products.push([first.sides[0], first.sides[1], second.sides[0], second.sides[1]]);
+                let judgement = self.judge(&first.slack, &second.slack, model, present);
+                if is_wanted(&judgement) {
+                    let growth = if judgement.unknown == 0 { 0 } else { judgement.known };
+                    products
+                        .push((Reverse(growth), [first.sides[0], first.sides[1], second.sides[0], second.sides[1]]));
                 }
             }
         }
-        Ok(products)
+        // A new monomial is best tied to many that are known.
+        products.sort_by_key(|product| product.0);
+        Ok(products.into_iter().take(MOST_PRODUCTS).map(|product| product.1).collect())
     }
 
     fn judge(&self, first: &Linear, second: &Linear, model: &Model, present: &BTreeSet<u32>) -> Judgement {
         let monomials = &self.arithmetic.monomials;
-        let mut value = &first.constant * second.value(model) + &second.constant * (first.value(model) - &first.constant);
+        let mut value =
+            &first.constant * second.value(model) + &second.constant * (first.value(model) - &first.constant);
         let mut known = 0;
         let mut unknown = 0;
         for (left, j) in &first.terms {

@@ -59,7 +59,8 @@ impl Encoding<'_, '_> {
         let (a, count) = self.as_low(sides[0])?;
         let (b, _) = self.as_low(sides[1])?;
         let power = self.engine.children(sides[0])[1];
-        (self.engine.children(sides[1])[1] == power && (name != "carry" || left == power)).then_some((name, a, b, count))
+        (self.engine.children(sides[1])[1] == power && (name != "carry" || left == power))
+            .then_some((name, a, b, count))
     }
 
     /// One side needs a width. Whether the other is below that stays free if it has none.
@@ -82,7 +83,10 @@ impl Encoding<'_, '_> {
             (None, None) => return Ok(()),
         };
         let n = self.numeral(count);
-        self.add_lemma(&format!("{}_{side}_bounded", if is_less { "lt" } else { "eq" }), &[("a", a), ("b", b), ("n", n)])
+        self.add_lemma(
+            &format!("{}_{side}_bounded", if is_less { "lt" } else { "eq" }),
+            &[("a", a), ("b", b), ("n", n)],
+        )
     }
 
     fn define_bit(&mut self, atom: Term, word: Term, i: Term) -> Result {

@@ -63,7 +63,8 @@ impl Engine<'_> {
             return Ok(instance);
         }
         let lemma = self.generated(&format!("clause{index}_{}", gate.name), |this| {
-            let letter = |(place, &atom): (usize, &Term)| (atom, this.new_parameter(&format!("p{place}"), this.symbols.wff));
+            let letter =
+                |(place, &atom): (usize, &Term)| (atom, this.new_parameter(&format!("p{place}"), this.symbols.wff));
             let letters: Vec<_> = gate.atoms.iter().enumerate().map(letter).collect();
             let literal = |&(place, is_positive): &Sign| this.signed(letters[place].1, is_positive);
             let literals: Vec<_> = gate.clauses[index].iter().map(literal).collect();

@@ -10,6 +10,7 @@ mod gates;
 mod replay;
 mod solver;
 mod trace;
+mod widths;
 mod words;
 
 use crate::engine::{Engine, Result, attempt, failure};

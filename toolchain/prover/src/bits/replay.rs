@@ -35,7 +35,8 @@ impl Encoding<'_, '_> {
             rules: HashMap::default(),
         };
         for (index, step) in trace.steps.iter().enumerate().filter(|own| trace.is_needed[own.0]) {
-            let proof = if step.hints.is_empty() { self.prove_clause(index)? } else { replay.derive(self.engine, step)? };
+            let proof =
+                if step.hints.is_empty() { self.prove_clause(index)? } else { replay.derive(self.engine, step)? };
             if let [only] = step.literals[..] {
                 replay.units.insert(only, proof);
             }
@@ -92,7 +93,8 @@ impl Replay<'_> {
     fn resolve(&mut self, engine: &mut Engine, clause: usize, left: Option<Literal>) -> Result<Proof> {
         let literals = &self.steps[clause].literals;
         let place = literals.iter().position(|&own| Some(own) == left);
-        let holding = |literal| *self.assumed.get(&literal).or(self.units.get(&literal)).expect("the checker has seen it");
+        let holding =
+            |literal| *self.assumed.get(&literal).or(self.units.get(&literal)).expect("the checker has seen it");
         let mut premises = vec![self.proofs[clause].expect("it is needed")];
         premises.extend(literals.iter().filter(|&&own| Some(own) != left).map(|&own| holding(!own)));
         let signs: Vec<_> = literals.iter().map(|literal| literal.is_positive()).collect();
@@ -122,7 +124,8 @@ fn resolution_rule(engine: &mut Engine, signs: &[bool], left: Option<usize>) -> 
             premises.extend((Some(place) != left).then(|| engine.signed(letter, !is_positive)));
         }
         premises.insert(0, engine.join(engine.symbols.or, &literals));
-        engine.assuming_all(&premises, Vec::new(), &mut |engine, assumed| resolve_stepwise(engine, assumed, signs, left))
+        engine
+            .assuming_all(&premises, Vec::new(), &mut |engine, assumed| resolve_stepwise(engine, assumed, signs, left))
     })
 }
 

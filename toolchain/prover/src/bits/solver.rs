@@ -60,7 +60,8 @@ pub fn decide(
         }
     };
     if result == lbool::TRUE {
-        let value = |variable: usize| checker.fixed(variable).unwrap_or(solver.value_var(names[variable]) == lbool::TRUE);
+        let value =
+            |variable: usize| checker.fixed(variable).unwrap_or(solver.value_var(names[variable]) == lbool::TRUE);
         return Ok(Verdict::Satisfied((0..variables).map(value).collect()));
     }
     for clause in std::mem::take(&mut solver.cb_mut().learnt) {

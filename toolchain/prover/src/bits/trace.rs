@@ -154,7 +154,8 @@ impl Checker {
     fn shortened(&mut self, clause: ClauseId) -> ClauseId {
         let old = &self.steps[clause].literals;
         let unit = |literal: Literal| self.units[literal.variable()].filter(|_| self.is_false(literal));
-        let is_kept = |&(place, &literal): &(usize, &Literal)| unit(literal).is_none() && !old[..place].contains(&literal);
+        let is_kept =
+            |&(place, &literal): &(usize, &Literal)| unit(literal).is_none() && !old[..place].contains(&literal);
         let literals: Vec<_> = old.iter().enumerate().filter(is_kept).map(|own| *own.1).collect();
         if literals.len() == old.len() {
             return clause;

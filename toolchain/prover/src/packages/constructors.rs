@@ -56,9 +56,11 @@ impl Engine<'_> {
             return Ok(None);
         };
         let lemma = self.generated("ne_by_place", |this| {
-            let [x, y, j, k, c, s] = ["x", "y", "j", "k", "c", "s"].map(|name| this.new_parameter(name, this.symbols.nat));
+            let [x, y, j, k, c, s] =
+                ["x", "y", "j", "k", "c", "s"].map(|name| this.new_parameter(name, this.symbols.nat));
             let [left, right] = [x, y].map(|value| this.place_of(value, [c, s]));
-            let [first, second, places, values] = [(left, j), (right, k), (j, k), (x, y)].map(|(a, b)| this.equation(a, b));
+            let [first, second, places, values] =
+                [(left, j), (right, k), (j, k), (x, y)].map(|(a, b)| this.equation(a, b));
             let parts = [first, second, this.not(places), this.not(values)];
             let goal = this.join(this.symbols.imp, &parts);
             this.decide(Power::EQUALITY, &[], goal)
@@ -69,7 +71,8 @@ impl Engine<'_> {
     /// Proves `c_ne_d` for two constructors of a large type, if that is the name.
     pub fn supply(&mut self, name: &str) -> Result<Option<u32>> {
         for (start, middle) in name.match_indices("_ne_") {
-            let (Some(first), Some(second)) = (self.find_term(&name[..start]), self.find_term(&name[start + middle.len()..]))
+            let (Some(first), Some(second)) =
+                (self.find_term(&name[..start]), self.find_term(&name[start + middle.len()..]))
             else {
                 continue;
             };

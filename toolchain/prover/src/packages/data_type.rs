@@ -82,7 +82,9 @@ impl Engine<'_> {
             clause.call().ok_or_else(|| failure("expected a constructor and its arguments").at(clause.at))?;
         if written.len() > MOST_ARGUMENTS {
             let help = "define-record takes any number of fields".into();
-            return Err(limit(format!("a constructor has at most {MOST_ARGUMENTS} arguments")).with("help", help).at(clause.at));
+            return Err(limit(format!("a constructor has at most {MOST_ARGUMENTS} arguments"))
+                .with("help", help)
+                .at(clause.at));
         }
         let argument = |(index, argument): (usize, &Script)| match argument.call() {
             Some((name, _)) if written[..index].iter().any(|own| own.call().is_some_and(|call| call.0 == name)) => {

@@ -113,9 +113,12 @@ impl<'h> Engine<'h> {
         variables.sort_by_key(|&variable| self.variable_name(variable));
         if let Some(&other) = variables.iter().find(|&&own| self.sort(own) != self.symbols.nat) {
             let other = self.variable_name(other);
-            return Err(failure(format!("{other} is not a number, so it has to be an argument of {defined}")).at(script.at));
+            return Err(
+                failure(format!("{other} is not a number, so it has to be an argument of {defined}")).at(script.at)
+            );
         }
-        let keeps_fixed = |call| self.children(call).iter().filter(|&&own| self.sort(own) != self.symbols.nat).eq(fixed);
+        let keeps_fixed =
+            |call| self.children(call).iter().filter(|&&own| self.sort(own) != self.symbols.nat).eq(fixed);
         if !self.calls(formula).into_iter().all(keeps_fixed) {
             return Err(failure(format!("each use of {defined} here has the same classes")).at(script.at));
         }

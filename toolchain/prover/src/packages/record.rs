@@ -1,12 +1,12 @@
 //! Records, which are tuples with a def to read each field and one to set it. Every number is one record.
 //!
-//! Nothing here binds a variable, so the number of fields has no limit. A law about two fields is proved when it is needed.
+//! Nothing here binds a variable, so the number of fields has no limit. A law about a field is proved when it is needed.
 
 use super::Header;
 use crate::engine::{Engine, Result, Tag, attempt, fail, failure};
 use crate::logic::Proof;
 use crate::rewriting::Simplifier;
-use crate::script::{Place, Script};
+use crate::script::Script;
 use crate::terms::{Head, Term};
 use mm0_library::Item;
 
@@ -15,7 +15,6 @@ const SET: &str = "set_";
 struct Field {
     getter: u32,
     setter: u32,
-    at: Place,
 }
 
 impl Engine<'_> {
@@ -35,8 +34,7 @@ impl Engine<'_> {
         let constructor = self.declare_def(&header.name, header.role(), true, &named, tuple, header.at)?;
         let fields = (0..written.len()).map(|index| self.declare_field(header, written, index));
         let fields = fields.collect::<Result<Vec<_>>>()?;
-        let mut rules = self.construction_rules(header, constructor, &fields)?;
-        rules.extend(self.equality_rules(header, constructor, &fields)?);
+        let rules = self.equality_rules(header, constructor, &fields)?;
         self.tag(Item::Term(constructor), Tag::Constructor);
         for symbol in fields.iter().flat_map(|field| [field.getter, field.setter]) {
             self.tag(Item::Term(symbol), Tag::Field);
@@ -56,7 +54,7 @@ impl Engine<'_> {
         parts[index] = value;
         let changed = self.tuple(&parts);
         let setter = self.declare_def(&format!("{SET}{name}"), header.role(), true, &[record, value], changed, at)?;
-        Ok(Field { getter, setter, at })
+        Ok(Field { getter, setter })
     }
 
     /// Their alphabetical order is that of the fields.
@@ -83,27 +81,6 @@ impl Engine<'_> {
             return fail("these tuples differ");
         }
         self.symm(back).and_then(|back| self.trans(there, back))
-    }
-
-    /// How each field of a construction is read and set.
-    fn construction_rules(&mut self, header: &Header, constructor: u32, fields: &[Field]) -> Result<Vec<u32>> {
-        let variables = self.numbered_variables('a', fields.len());
-        let built = self.apply(constructor, &variables);
-        let value = self.new_parameter("v", self.symbols.nat);
-        let mut rules = Vec::new();
-        for (index, field) in fields.iter().enumerate() {
-            let mut changed = variables.clone();
-            changed[index] = value;
-            let read = (field.getter, &[built][..], variables[index]);
-            let set = (field.setter, &[built, value][..], self.apply(constructor, &changed));
-            for (symbol, arguments, right) in [read, set] {
-                let simplifier = &mut self.tuple_simplifier(&[constructor, symbol])?;
-                let left = self.apply(symbol, arguments);
-                let proof = self.by_tuples(simplifier, left, right)?;
-                rules.push(self.declare(&format!("{}_{}", self.term_name(symbol), header.name), false, proof, field.at)?);
-            }
-        }
-        Ok(rules)
     }
 
     /// `_inj` and `_eta`, which it returns, and `_ext`.
@@ -144,19 +121,48 @@ impl Engine<'_> {
         self.term_name(setter).strip_prefix(SET) == Some(self.term_name(getter))
     }
 
+    fn law_name(&self, outer: u32, inner: u32) -> String {
+        format!("field{}_{}_{}", self.term_name(outer).len(), self.term_name(outer), self.term_name(inner))
+    }
+
+    /// Reads or sets a field of a construction. The constructor's arguments are named after the fields.
+    fn construction_law(&mut self, symbol: u32, term: Term) -> Result<Option<Proof>> {
+        let Head::Apply(constructor) = self.head(self.children(term)[0]) else { return Ok(None) };
+        let is_setter = self.children(term).len() == 2;
+        let field = self.term_name(symbol);
+        let field = field.strip_prefix(SET).filter(|_| is_setter).unwrap_or(field);
+        let arguments = self.library().terms[constructor as usize].scope.arguments();
+        let count = arguments.len();
+        let Some(index) = arguments.iter().position(|own| own.name == field) else { return Ok(None) };
+        let lemma = self.generated(&self.law_name(symbol, constructor), |this| {
+            let mut variables = this.numbered_variables('a', count);
+            let built = this.apply(constructor, &variables);
+            let value = this.new_parameter("v", this.symbols.nat);
+            let left = this.apply(symbol, &[built, value][..1 + usize::from(is_setter)]);
+            let old = std::mem::replace(&mut variables[index], value);
+            let right = if is_setter { this.apply(constructor, &variables) } else { old };
+            let simplifier = &mut this.tuple_simplifier(&[constructor, symbol])?;
+            this.by_tuples(simplifier, left, right)
+        });
+        attempt(lemma)?.map(|lemma| self.equation_for(lemma, term, &[])).transpose()
+    }
+
     /// Reads through an update, drops one that does nothing, or puts two in the order of their fields.
     pub(super) fn field_law(&mut self, outer: u32, term: Term) -> Result<Option<Proof>> {
         let parts = self.children(term).to_vec();
         if !matches!(parts.len(), 1 | 2) || self.as_field(term).is_none() {
             return Ok(None);
         }
+        if self.is_constructed(parts[0]) {
+            return self.construction_law(outer, term);
+        }
         let is_setter = parts.len() == 2;
         let last = parts[parts.len() - 1];
-        let own_value = self.as_field(last).filter(|&getter| self.sets(outer, getter) && self.children(last) == &parts[..1]);
+        let own_value =
+            self.as_field(last).filter(|&getter| self.sets(outer, getter) && self.children(last) == &parts[..1]);
         let update = self.as_field(parts[0]).filter(|_| self.children(parts[0]).len() == 2);
         let Some(inner) = own_value.or(update.filter(|&setter| !is_setter || outer <= setter)) else { return Ok(None) };
-        let name = format!("field{}_{}_{}", self.term_name(outer).len(), self.term_name(outer), self.term_name(inner));
-        let lemma = self.generated(&name, |this| {
+        let lemma = self.generated(&self.law_name(outer, inner), |this| {
             let [record, old, new] = ["r", "u", "v"].map(|name| this.new_parameter(name, this.symbols.nat));
             let within = this.apply(inner, &[record, old][..if own_value.is_some() { 1 } else { 2 }]);
             let (left, right) = match (own_value, is_setter) {

@@ -47,7 +47,10 @@ impl Engine<'_> {
     }
 
     pub fn differ_in_offsets(&mut self, left: Term, right: Term) -> bool {
-        let is_so = !self.is_modest && self.is_arithmetic(left) && self.offset_of(left) == self.offset_of(right) && self.has_numerals();
+        let is_so = !self.is_modest
+            && self.is_arithmetic(left)
+            && self.offset_of(left) == self.offset_of(right)
+            && self.has_numerals();
         self.has_used_gains |= is_so;
         is_so
     }
@@ -78,7 +81,9 @@ impl Engine<'_> {
             let logarithm = logarithm.map(|own| self.small(own));
             return logarithm.is_some_and(|logarithm| self.matches(exponent, logarithm, values));
         }
-        let ((Some(part), wanted), (base, offset)) = (self.offset_of(pattern), self.offset_of(term)) else { return false };
+        let ((Some(part), wanted), (base, offset)) = (self.offset_of(pattern), self.offset_of(term)) else {
+            return false;
+        };
         let excess = offset - &wanted;
         // A rule about `suc` or `+ 0` would fit its own result.
         let is_sum = self.head(pattern) == Head::Apply(self.symbols.add) && wanted.is_positive();

@@ -264,7 +264,7 @@ impl Engine<'_> {
             && !def.scope.arguments().iter().any(|argument| argument.of.bound)
             && !self.has_tag(symbol, Tag::Constructor)
             && !self.has_tag(symbol, Tag::Opaque)
- && !self.has_tag(symbol, Tag::Field)
+            && !self.has_tag(symbol, Tag::Field)
     }
 
     fn first_rule(&mut self, simplifier: &mut Simplifier, rules: &[Rc<Rewrite>], term: Term) -> Result<Option<Proof>> {

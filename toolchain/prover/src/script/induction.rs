@@ -154,14 +154,18 @@ impl Engine<'_> {
 
     /// A fact that it goes by is taken from the goal.
     fn scheme(&mut self, goal: &mut Goal, parts: &[Script]) -> Result<Scheme> {
-        let Some((subject, options)) = parts.split_first() else { return fail("expected a variable, a fact or a call") };
+        let Some((subject, options)) = parts.split_first() else {
+            return fail("expected a variable, a fact or a call");
+        };
         if !self.is_expression(goal, subject) {
             let fact = goal.facts.remove(self.fact_place(goal, subject)?).1;
             let schema = self.predicate_of(fact).and_then(|name| self.principle(&name, "induction"))?;
             return Ok(Scheme { schema, subjects: vec![self.numbers_of(self.formula(fact))], major: Some(fact) });
         }
         let function = |part: &Script| {
-            let (name, [_, ..]) = part.call().filter(|call| goal.names.iter().all(|own| own.0 != call.0))? else { return None };
+            let (name, [_, ..]) = part.call().filter(|call| goal.names.iter().all(|own| own.0 != call.0))? else {
+                return None;
+            };
             matches!(self.host.find(name), Some(Item::Term(_))).then(|| self.gained(&format!("{name}_induction")).ok())
         };
         let Some(Some(principle)) = function(subject) else {
@@ -195,7 +199,9 @@ impl Engine<'_> {
     fn motive(&mut self, goal: &Goal, subjects: &[Term], general: &[Term], target: Term) -> Result<Motive> {
         let symbols = self.symbols;
         let varying = [subjects, general].concat();
-        if (0..varying.len()).any(|index| !self.is_variable(varying[index]) || varying[..index].contains(&varying[index])) {
+        if (0..varying.len())
+            .any(|index| !self.is_variable(varying[index]) || varying[..index].contains(&varying[index]))
+        {
             return fail(
                 "induction is over distinct variables; name a value first, as in (obtain (k e) (eq_exists $ a + b $))",
             );

@@ -164,8 +164,8 @@ impl Engine<'_> {
             Err(failure) if !failure.is_fatal => {
                 self.failures.push(*failure.with("state", self.view(&goal).text));
                 if !steps.is_empty() {
- self.note_goal(Moment::After, at, &goal);
-}
+                    self.note_goal(Moment::After, at, &goal);
+                }
                 Ok(self.failed(goal.target))
             }
             result => result,

@@ -36,7 +36,8 @@ impl Engine<'_> {
                 }
             }
             found.sort_unstable();
-            let mut report = failure(if found.is_empty() { "no theorem fits the goal" } else { "these theorems may help" });
+            let mut report =
+                failure(if found.is_empty() { "no theorem fits the goal" } else { "these theorems may help" });
             for (kind, label) in [(Use::Closes, "closes it"), (Use::Fits, "fits it"), (Use::Rewrites, "rewrites it")] {
                 let chosen = found.iter().filter(|own| own.0.0 == kind).take(MOST_LISTED);
                 let lines: Vec<_> = chosen.map(|own| this.suggestion(own.1)).collect();
@@ -89,7 +90,9 @@ impl Engine<'_> {
         let [left, right] = self.as_equation(schema.formula)?;
         let is_telling = self.weight(left) > u32::from(self.is_comparison(left) || self.is_connective(left));
         let known = self.metas(left);
-        let is_open = !known.is_empty() && self.metas(right).iter().all(|meta| known.contains(meta));
+        let is_open = !known.is_empty()
+            && schema.premises.iter().all(|&premise| self.as_equation(premise).is_none())
+            && self.metas(right).iter().all(|meta| known.contains(meta));
         let fits = |&part: &Term| self.matches_exactly(left, part, &mut schema.values.clone());
         (is_telling && is_open && parts.iter().any(fits)).then(|| (Use::Rewrites, Reverse(self.weight(left))))
     }

@@ -42,7 +42,9 @@ impl Engine<'_> {
             verdict => return verdict,
         };
         match self.limited(SECOND_WORK, |this| this.boldly(|this| run(this, Some(&[])))) {
-            Err(second) if second.is_limit && !second.is_fatal && !first.is_limit => Err(first.with("help", MORE_EFFORT.into())),
+            Err(second) if second.is_limit && !second.is_fatal && !first.is_limit => {
+                Err(first.with("help", MORE_EFFORT.into()))
+            }
             verdict => verdict,
         }
     }
@@ -52,14 +54,12 @@ impl Engine<'_> {
         if let Some(&fact) = facts.iter().find(|&&fact| self.formula(fact) == goal) {
             return Ok(fact);
         }
-        self.auto(facts, goal, &Hints::thorough(), false).map_err(
-            |mut failure| {
-                if !failure.is_fatal {
-                    failure.message = "a premise does not follow".into();
-                }
-                failure.with("premise", self.show(goal))
-            },
-        )
+        self.auto(facts, goal, &Hints::thorough(), false).map_err(|mut failure| {
+            if !failure.is_fatal {
+                failure.message = "a premise does not follow".into();
+            }
+            failure.with("premise", self.show(goal))
+        })
     }
 
     /// `waiting` is taken from its end.
@@ -171,7 +171,8 @@ impl Engine<'_> {
         let mut general = None;
         let by_cases = self.cases(cases, &mut |this, case| {
             this.assuming(case, |this, assumed| {
-                let proof = general.map_or_else(|| this.take_apart(Vec::new(), [&facts[..], &[assumed]].concat(), task), Ok)?;
+                let proof =
+                    general.map_or_else(|| this.take_apart(Vec::new(), [&facts[..], &[assumed]].concat(), task), Ok)?;
                 general = Some(proof).filter(|&proof| !this.depends_on(proof, assumed));
                 Ok(proof)
             })

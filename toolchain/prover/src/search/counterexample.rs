@@ -21,7 +21,8 @@ impl Engine<'_> {
             return refusal;
         }
         let unknowns = if power.has_arithmetic { self.unknowns(branch) } else { Vec::new() };
-        let is_shown = |atom: &Term| self.as_constant(*atom).is_none() && !(power.has_arithmetic && self.is_comparison(*atom));
+        let is_shown =
+            |atom: &Term| self.as_constant(*atom).is_none() && !(power.has_arithmetic && self.is_comparison(*atom));
         let atoms: Vec<_> = branch.atoms.iter().copied().filter(is_shown).take(MOST_SHOWN).collect();
         let wishes = self.wishes(search, branch, closure);
         if let Some(mut world) = self.find_world(&search.given, wishes) {
@@ -101,7 +102,8 @@ impl Engine<'_> {
             if formulas.iter().all(|&formula| self.truth_at(&mut world, formula) != Some(false)) {
                 return None;
             }
-            wishes.extend((0..).zip(&variables).map(|(place, &variable)| (variable, (trial >> (2 * place) & 3).into())));
+            wishes
+                .extend((0..).zip(&variables).map(|(place, &variable)| (variable, (trial >> (2 * place) & 3).into())));
         }
         None
     }

@@ -31,8 +31,13 @@ pub struct Power {
 }
 
 impl Power {
-    pub const LOGIC: Self =
-        Self { has_equality: false, has_arithmetic: false, has_quantifiers: false, is_thorough: false, explains: false };
+    pub const LOGIC: Self = Self {
+        has_equality: false,
+        has_arithmetic: false,
+        has_quantifiers: false,
+        is_thorough: false,
+        explains: false,
+    };
     pub const EQUALITY: Self = Self { has_equality: true, ..Self::LOGIC };
     pub const ARITHMETIC: Self = Self { has_arithmetic: true, ..Self::EQUALITY };
 }

@@ -186,7 +186,8 @@ impl Engine<'_> {
         let mut facts = Vec::new();
         for term in branch.terms.clone() {
             let Head::Apply(symbol) = self.head(term) else { continue };
-            let is_interpreted = self.symbols.is_known(symbol) && ![self.symbols.app, self.symbols.mem].contains(&symbol);
+            let is_interpreted =
+                self.symbols.is_known(symbol) && ![self.symbols.app, self.symbols.mem].contains(&symbol);
             let mut variants = Vec::new();
             if [self.symbols.fst, self.symbols.snd].contains(&symbol) {
                 let pairs = closure.class(self.children(term)[0]).into_iter();

@@ -58,6 +58,10 @@ impl Engine<'_> {
                     stuck.extend(self.lacks(pattern, value).unwrap_or_default());
                 }
             }
+        } else if [self.symbols.fst, self.symbols.snd].contains(&symbol) {
+            let whole = self.children(term)[0];
+            let pair = self.tuple(&[whole, whole]);
+            stuck.extend(self.is_variable(whole).then_some((whole, pair)));
         } else if !self.symbols.is_known(symbol) {
             for rule in self.tagged_rules(Tag::Simp, symbol)?.iter() {
                 if self.head(rule.left) == self.head(term) {
@@ -83,7 +87,8 @@ impl Engine<'_> {
             };
         }
         if self.head(pattern) == self.head(value) {
-            let pairs: Vec<_> = self.children(pattern).iter().copied().zip(self.children(value).iter().copied()).collect();
+            let pairs: Vec<_> =
+                self.children(pattern).iter().copied().zip(self.children(value).iter().copied()).collect();
             let parts = pairs.into_iter().map(|(pattern, value)| recurse(|| self.lacks(pattern, value)));
             return parts.collect::<Option<Vec<_>>>().map(|parts| parts.concat());
         }

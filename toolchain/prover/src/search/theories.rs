@@ -14,9 +14,6 @@ use num_bigint::BigInt;
 use num_traits::{One, Zero};
 use std::rc::Rc;
 
-/// After so many rounds of products, one may bring in new monomials.
-const MOST_SIMPLE_ROUNDS: u32 = 2;
-
 pub enum Finding {
     Refuted(Proof),
     /// A disjunction that has to be split before anything else.
@@ -134,7 +131,7 @@ impl Engine<'_> {
     pub fn products(&mut self, branch: &Branch, closure: &Closure) -> Result<Vec<Proof>> {
         let Ok(lemma) = self.gained("mul_cross") else { return Ok(Vec::new()) };
         let constraints = self.constraints(branch, closure);
-        let products = self.useful_products(&constraints, &branch.model, branch.product_rounds == MOST_SIMPLE_ROUNDS)?;
+        let products = self.useful_products(&constraints, &branch.model, branch.product_rounds)?;
         products.iter().map(|sides| self.theorem(lemma, sides)).collect()
     }
 

@@ -8,6 +8,7 @@ use num_bigint::BigInt;
 use num_traits::{One, ToPrimitive, Zero};
 
 const MOST_BITS: u64 = 1 << 16;
+const MOST_IN_RANGE: usize = 256;
 const MOST_STEPS: usize = 50_000;
 
 /// Values for the variables, and for the classes at the numbers that they are asked about.
@@ -31,6 +32,13 @@ impl Engine<'_> {
 
     /// Whether they are all known to be true there.
     pub fn all_hold(&mut self, world: &mut World, formulas: &[Term]) -> bool {
+        // The wishes for a class are granted before a quantifier gives it other values.
+        let mut wished: Vec<_> = world.wishes.keys().copied().collect();
+        wished.retain(|&term| [self.symbols.app, self.symbols.mem].map(Head::Apply).contains(&self.head(term)));
+        wished.sort_unstable();
+        for term in wished {
+            self.value_at(world, term);
+        }
         formulas.iter().all(|&formula| self.truth_at(world, formula) == Some(true))
     }
 
@@ -60,6 +68,15 @@ impl Engine<'_> {
             // One value can refute a claim about all, and prove one about some.
             Head::Bind(symbol) if [symbols.all, symbols.ex].contains(&symbol) => {
                 let decisive = symbol == symbols.ex;
+                if let Some(count) = self.bounded_range(world, term, if decisive { symbols.and } else { symbols.imp }) {
+                    let truth = |number| {
+                        let value = self.small(number);
+                        let body = self.open(term, value);
+                        self.truth_at(world, body)
+                    };
+                    let truths = (0..count).map(truth).collect::<Option<Vec<_>>>()?;
+                    return Some((truths.contains(&decisive) == decisive).into());
+                }
                 let values: Vec<_> = world.witnesses.iter().copied().chain([self.small(0)]).collect();
                 let is_decisive = |value| {
                     let body = self.open(term, value);
@@ -96,6 +113,14 @@ impl Engine<'_> {
         }
     }
 
+    /// The `n` of a quantifier whose body starts with `x < n` and this connective, if it is small.
+    fn bounded_range(&mut self, world: &mut World, quantifier: Term, connective: u32) -> Option<usize> {
+        let [condition, _] = self.as_call(connective, self.children(quantifier)[0])?;
+        let [variable, bound] = self.as_call(self.symbols.lt, condition)?;
+        (self.head(variable) == Head::Index(0) && self.traits(bound).loose == 0).then_some(())?;
+        self.value_at(world, bound)?.to_usize().filter(|&count| count <= MOST_IN_RANGE)
+    }
+
     fn class_at(&mut self, world: &mut World, whole: Term, class: Term, argument: Term) -> Option<BigInt> {
         let is_function = self.sort(whole) == self.symbols.nat;
         match self.head(class) {
@@ -111,7 +136,8 @@ impl Engine<'_> {
             }
             Head::Parameter(..) => {
                 let argument = self.value_at(world, argument)?;
-                let (is_used_as_function, values) = world.classes.entry(class).or_insert((is_function, HashMap::default()));
+                let (is_used_as_function, values) =
+                    world.classes.entry(class).or_insert((is_function, HashMap::default()));
                 let wish = world.wishes.get(&whole).cloned().unwrap_or_default();
                 (*is_used_as_function == is_function).then(|| values.entry(argument).or_insert(wish).clone())
             }

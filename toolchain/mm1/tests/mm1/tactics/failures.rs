@@ -13,12 +13,12 @@ fn each_case_gets_its_messages() {
 #[test]
 fn without_the_library_it_says_what_to_import() {
     let messages = check("theorem t: $ p -> p $ = (by tauto);");
-    assert!(messages[0].diagnostic.details[0].1.contains("proofs/library.mm1"), "{messages:?}");
+    assert!(messages[0].diagnostic.details[0].1.contains("mm0:library"), "{messages:?}");
 }
 
 #[test]
 fn a_library_can_have_its_own_functions_of_these_names() {
-    for name in ["by", "define-type", "define-function", "define-predicate", "tag!", "value-of"] {
+    for name in ["by", "define-record", "define-type", "define-function", "define-predicate", "tag!", "value-of"] {
         for program in
             [format!("(def ({name} x) (+ x 1)) (print ({name} 1))"), format!("(print (let ([{name} +]) ({name} 1 1)))")]
         {

@@ -1,6 +1,6 @@
 //! The examples of `docs/tactics.md`.
 
-use super::{IMPORT, assert_passes, check_over_library};
+use super::{assert_passes, check_over_library};
 
 const MANUAL: &str = include_str!("../../../../../docs/tactics.md");
 
@@ -10,7 +10,7 @@ fn examples() -> String {
 
 #[test]
 fn the_examples_pass() {
-    assert_passes(examples().strip_prefix(IMPORT).unwrap());
+    assert_passes(examples().strip_prefix("import \"mm0:library\";").unwrap());
 }
 
 #[test]
@@ -28,6 +28,10 @@ fn each_tactic_has_a_row_and_an_example() {
     let examples = examples();
     for name in mm0_mm1::tactic_names() {
         assert!([format!("| `{name}`"), format!("| `({name} ")].iter().any(|row| MANUAL.contains(row)), "{name}");
-        assert!(name == "?" || examples.split([' ', '(', ')']).any(|word| word == name), "{name}");
+        // These three leave no proof, so they are in `failures.txt`.
+        assert!(
+            ["?", "sorry", "suggest"].contains(&name) || examples.split([' ', '(', ')']).any(|word| word == name),
+            "{name}"
+        );
     }
 }

@@ -1,9 +1,12 @@
 //! The tactics, over `proofs/library.mm1`. Whatever passes has been through the kernel.
 
+mod compatibility;
+mod definitions;
 mod failures;
 mod large;
 mod manual;
 mod random;
+mod random_words;
 
 use crate::check_with;
 use mm0_library::source::File;

@@ -5,8 +5,8 @@ use fastrand::Rng;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-/// True goals are proved, and each false one gets one error, with this message.
-fn assert_decides(tactic: &str, refusal: &str, mut goal: impl FnMut(&mut Rng) -> (String, bool)) {
+/// True goals are proved, and each false one gets one error, with one of the messages between the bars.
+pub fn assert_decides(tactic: &str, refusal: &str, mut goal: impl FnMut(&mut Rng) -> (String, bool)) {
     let seeds = std::env::var("MM0_SEEDS").map_or(150, |count| count.parse().unwrap());
     let goals: Vec<_> = (0..seeds).map(|seed| goal(&mut Rng::with_seed(seed))).collect();
     let [falsehoods, truths] = [false, true].map(|wanted| {
@@ -19,18 +19,19 @@ fn assert_decides(tactic: &str, refusal: &str, mut goal: impl FnMut(&mut Rng) ->
     for (index, theorem) in falsehoods.iter().enumerate() {
         let own =
             messages.iter().map(|own| &own.diagnostic).filter(|own| own.place.as_ref().unwrap().line == index + 1);
-        assert_eq!(own.map(|own| &own.message).collect::<Vec<_>>(), [refusal], "{theorem}");
+        let own: Vec<_> = own.map(|own| &own.message).collect();
+        assert!(matches!(own[..], [only] if refusal.split('|').any(|allowed| allowed == only)), "{theorem}: {own:?}");
     }
 }
 
 /// A text, with its value at each of some points.
-type Table<T> = (String, Vec<T>);
+pub type Table<T> = (String, Vec<T>);
 
-fn combine<T: Copy, U>(left: &Table<T>, operator: &str, right: &Table<T>, value: impl Fn(T, T) -> U) -> Table<U> {
+pub fn combine<T: Copy, U>(left: &Table<T>, operator: &str, right: &Table<T>, value: impl Fn(T, T) -> U) -> Table<U> {
     (format!("({} {operator} {})", left.0, right.0), left.1.iter().zip(&right.1).map(|(&a, &b)| value(a, b)).collect())
 }
 
-fn formula(random: &mut Rng, depth: u32, atom: &mut dyn FnMut(&mut Rng) -> Table<bool>) -> Table<bool> {
+pub fn formula(random: &mut Rng, depth: u32, atom: &mut dyn FnMut(&mut Rng) -> Table<bool>) -> Table<bool> {
     if depth == 0 || random.u8(..6) == 0 {
         return atom(random);
     }

@@ -17,8 +17,10 @@ pub struct Exclusion {
 impl Engine<'_> {
     pub(super) fn exclusion(&mut self, pattern: Term, denial: Option<Proof>) -> Exclusion {
         let variables = self.variables_of(&[pattern]);
-        let pairs: Vec<_> =
-            (0..).zip(variables).map(|(index, own)| (own, self.make(Head::Meta(index, self.symbols.nat), &[]))).collect();
+        let pairs: Vec<_> = (0..)
+            .zip(variables)
+            .map(|(index, own)| (own, self.make(Head::Meta(index, self.symbols.nat), &[])))
+            .collect();
         Exclusion { pattern: self.replace(pattern, &pairs), count: pairs.len(), denial }
     }
 
@@ -36,7 +38,8 @@ impl Engine<'_> {
                 return Ok(self.failed(falsity));
             };
             let values: Vec<_> = values.into_iter().flatten().collect();
-            let fits = self.witness(self.children(self.formula(denial))[0], &values, |this, goal| this.fit(shape, goal))?;
+            let fits =
+                self.witness(self.children(self.formula(denial))[0], &values, |this, goal| this.fit(shape, goal))?;
             return self.rule("absurd", &[fits, denial], &[]);
         }
         for exclusion in exclusions {

@@ -44,7 +44,12 @@ impl Engine<'_> {
             let own = equation.survey.queries.iter().map(|query| self.request(query)).collect::<Result<Vec<_>>>();
             requests.push(own.map_err(|failure| failure.at(equation.clause.at))?);
         }
-        if definition.equations.iter().flat_map(|equation| &equation.survey.queries).any(|query| !query.ranges.is_empty()) {
+        if definition
+            .equations
+            .iter()
+            .flat_map(|equation| &equation.survey.queries)
+            .any(|query| !query.ranges.is_empty())
+        {
             definition.hints.lemmas.push(self.theorem_schema(self.gained("member_size")?)?);
         }
         let columns = self.complete_measure(definition, stated)?;
@@ -57,7 +62,8 @@ impl Engine<'_> {
         let mut steps = Vec::new();
         for (equation, requests) in definition.equations.iter().zip(&requests) {
             let queries = &equation.survey.queries;
-            let fill = &mut |this: &mut Self, place: usize, table| (queries[place].table, this.apply(entries, &[table]));
+            let fill =
+                &mut |this: &mut Self, place: usize, table| (queries[place].table, this.apply(entries, &[table]));
             steps.push(self.step(progress, requests, equation.survey.value, fill));
         }
         let stepper = self.declare_stepper(definition, progress, steps)?;
@@ -97,7 +103,14 @@ impl Engine<'_> {
     }
 
     /// That the solution at the equation's key is its right side, with tables for the calls.
-    fn run_requests(&mut self, task: &Task, stepper: &Stepper, place: usize, requests: &[Term], guards: &[Proof]) -> Result<Proof> {
+    fn run_requests(
+        &mut self,
+        task: &Task,
+        stepper: &Stepper,
+        place: usize,
+        requests: &[Term],
+        guards: &[Proof],
+    ) -> Result<Proof> {
         let survey = &task.definition.equations[place].survey;
         let lemma = self.step_lemma(task.definition, stepper, place)?;
         let mut stack = self.theorem(self.gained("_stack_zero")?, &[&task.settings[..], &[task.key]].concat())?;
@@ -105,7 +118,11 @@ impl Engine<'_> {
         let mut done = 0;
         loop {
             let is_last = done == stepper.progress.count;
-            let output = if is_last { self.as_number(survey.value) } else { requests.get(done).copied().unwrap_or(self.small(0)) };
+            let output = if is_last {
+                self.as_number(survey.value)
+            } else {
+                requests.get(done).copied().unwrap_or(self.small(0))
+            };
             let output = self.replace(output, &tables);
             let index = self.small(done);
             let step = self.step_at(stepper, lemma, [task.key, index, self.sides(stack)[1]], guards)?;
@@ -159,7 +176,14 @@ impl Engine<'_> {
     }
 
     /// `condition -> tabled = written`. `same` leads from the condition to the one that was written.
-    fn drop_tables_given(&mut self, task: &Task, scope: &Scope, condition: Term, same: Option<Proof>, [written, tabled]: [Term; 2]) -> Result<Proof> {
+    fn drop_tables_given(
+        &mut self,
+        task: &Task,
+        scope: &Scope,
+        condition: Term,
+        same: Option<Proof>,
+        [written, tabled]: [Term; 2],
+    ) -> Result<Proof> {
         self.assuming(condition, |this, assumed| {
             let mut scope = scope.clone();
             scope.facts.push(this.forward(same, assumed)?);
@@ -168,13 +192,20 @@ impl Engine<'_> {
         })
     }
 
-    fn drop_tables_in_parts(&mut self, task: &Task, scope: &Scope, written: Term, tabled: Term) -> Result<Option<Proof>> {
+    fn drop_tables_in_parts(
+        &mut self,
+        task: &Task,
+        scope: &Scope,
+        written: Term,
+        tabled: Term,
+    ) -> Result<Option<Proof>> {
         let mut plain = Vec::new();
         let mut all = None;
         for index in 0..self.children(written).len() {
             let now = self.result(tabled, all);
             let parts = [written, now].map(|whole| self.children(whole)[index]);
-            let Some((value, lemma)) = self.dependence(written, index).filter(|_| self.traits(parts[0]).has_pending) else {
+            let Some((value, lemma)) = self.dependence(written, index).filter(|_| self.traits(parts[0]).has_pending)
+            else {
                 plain.push(self.drop_tables(task, scope, parts[0], parts[1])?);
                 continue;
             };
@@ -190,7 +221,14 @@ impl Engine<'_> {
         self.then(all, rest)
     }
 
-    fn drop_tables_at_members(&mut self, task: &Task, scope: &Scope, lemma: u32, written: Term, tabled: Term) -> Result<Option<Proof>> {
+    fn drop_tables_at_members(
+        &mut self,
+        task: &Task,
+        scope: &Scope,
+        lemma: u32,
+        written: Term,
+        tabled: Term,
+    ) -> Result<Option<Proof>> {
         let [functions, domains] = [0, 1].map(|index| [written, tabled].map(|whole| self.children(whole)[index]));
         let domain = self.drop_tables(task, scope, domains[0], domains[1])?;
         let at_members = self.for_any(None, |this, local| {
@@ -218,7 +256,8 @@ impl Engine<'_> {
         let [small, large] = [self.sides(same)[1], task.key].map(|own| self.apply(self.symbols.app, &[measure, own]));
         let goal = self.library_call(&format!("{YIELDING}precedes"), &[length, small, large])?;
         let is_smaller = self.prove_smaller(&task.definition.hints, &scope.facts, goal)?;
-        let mut value = self.rule_by_number(self.gained("_table_entry")?, &[is_there, same, is_smaller], &[stepper, count])?;
+        let mut value =
+            self.rule_by_number(self.gained("_table_entry")?, &[is_there, same, is_smaller], &[stepper, count])?;
         if is_formula {
             value = self.congruence(tabled, &[Some(value), None])?.unwrap_or(value);
         }

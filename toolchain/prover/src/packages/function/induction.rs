@@ -36,10 +36,14 @@ impl<'h> Engine<'h> {
         let declare = |this: &mut Self| {
             let principle = this.principle_of(definition, made)?;
             let formulas: Vec<_> = principle.cases.iter().map(|case| case.formula).collect();
-            let proof = this.assuming_all(&formulas, Vec::new(), &mut |this, cases| this.prove_principle(&principle, cases))?;
+            let proof =
+                this.assuming_all(&formulas, Vec::new(), &mut |this, cases| this.prove_principle(&principle, cases))?;
             this.declare(&format!("{YIELDING}{}_induction", first.name), false, proof, first.at)
         };
-        if definition.headers.iter().any(|header| header.numbers.is_empty()) {
+        // A copy of an older library lacks the lemma.
+        if definition.headers.iter().any(|header| header.numbers.is_empty())
+            || self.gained("measure_induction").is_err()
+        {
             return Ok(());
         }
         attempt(self.limited(WORK, declare)).map(drop)
@@ -47,13 +51,15 @@ impl<'h> Engine<'h> {
 
     fn principle_of<'a>(&mut self, definition: &'a Definition, made: &'a Made) -> Result<Principle<'a>> {
         let Definition { headers, equations, .. } = definition;
-        let motives = headers.iter().map(|header| self.new_parameter(&format!("Motive_{}", header.name), self.symbols.set));
+        let motives =
+            headers.iter().map(|header| self.new_parameter(&format!("Motive_{}", header.name), self.symbols.set));
         let mut principle = Principle { definition, made, motives: motives.collect(), cases: Vec::new() };
         for equation in equations {
             self.add_case(&mut principle, equation.left, equation.guards.clone(), &equation.survey.sites);
         }
         for (function, header) in headers.iter().enumerate() {
-            let own: Vec<_> = (0..equations.len()).filter(|&place| self.callee(equations[place].left) == function).collect();
+            let own: Vec<_> =
+                (0..equations.len()).filter(|&place| self.callee(equations[place].left) == function).collect();
             let left = self.make(Head::Pending(function as u32, header.result), &header.arguments);
             let tuples: Vec<_> = own.iter().map(|&place| self.tuple_of(equations[place].left)).collect();
             let exclusions: Vec<_> = tuples.into_iter().map(|tuple| self.exclusion(tuple, None)).collect();
@@ -123,7 +129,8 @@ impl<'h> Engine<'h> {
         let headers = &principle.definition.headers;
         let order = principle.made.order;
         let class = self.claimed_keys(&principle.motives);
-        let lemma = self.gained(if order.length.is_some() { "lexicographic_induction" } else { "measure_induction" })?;
+        let lemma =
+            self.gained(if order.length.is_some() { "lexicographic_induction" } else { "measure_induction" })?;
         let mut progress = None;
         let mut claims = Vec::new();
         for (function, header) in headers.iter().enumerate() {
@@ -166,7 +173,8 @@ impl<'h> Engine<'h> {
                     }
                     if headers.len() > 1 {
                         let pattern = this.key_of_no_function(headers.len());
-                        let prove = &mut |this: &mut Self, _: &[Term], equation| this.restate(principle, &[equation], claim);
+                        let prove =
+                            &mut |this: &mut Self, _: &[Term], equation| this.restate(principle, &[equation], claim);
                         let denial = this.exclude(key, pattern, doubt, prove)?;
                         exclusions.push(this.exclusion(pattern, Some(denial)));
                     }
@@ -193,7 +201,14 @@ impl<'h> Engine<'h> {
     }
 
     /// Proves the premises of a case, for a key that equals its pattern.
-    fn use_case(&mut self, principle: &Principle, case: &Case, mut stated: Proof, denials: &[Proof], [smaller, equation]: [Proof; 2]) -> Result<Proof> {
+    fn use_case(
+        &mut self,
+        principle: &Principle,
+        case: &Case,
+        mut stated: Proof,
+        denials: &[Proof],
+        [smaller, equation]: [Proof; 2],
+    ) -> Result<Proof> {
         let [key, pattern] = self.sides(equation);
         let at_pattern = |this: &mut Self, fact| {
             let new = this.replace(this.formula(fact), &[(key, pattern)]);
@@ -215,7 +230,8 @@ impl<'h> Engine<'h> {
             let hypothesis = self.along(&site.way, goal, &guards, &mut |this, facts, claim| {
                 let key = this.key(&principle.definition.headers, this.callee(site.call), this.children(claim)[0]);
                 let instance = this.specialise(smaller, key)?;
-                let is_smaller = this.prove_smaller(&principle.definition.hints, facts, this.children(this.formula(instance))[0])?;
+                let is_smaller =
+                    this.prove_smaller(&principle.definition.hints, facts, this.children(this.formula(instance))[0])?;
                 this.mp(instance, is_smaller).and_then(|own| this.restate(principle, &[own], claim))
             })?;
             stated = self.mp(stated, hypothesis)?;

@@ -29,7 +29,10 @@ type Call<'a> = (&'a Equation, &'a Site);
 
 impl Definition {
     fn calls(&self) -> Vec<Call<'_>> {
-        self.equations.iter().flat_map(|equation| equation.survey.sites.iter().map(move |site| (equation, site))).collect()
+        self.equations
+            .iter()
+            .flat_map(|equation| equation.survey.sites.iter().map(move |site| (equation, site)))
+            .collect()
     }
 }
 
@@ -45,7 +48,8 @@ impl Engine<'_> {
             let goal = Goal { names, facts: Vec::new(), target: self.constant(true) };
             let parts = &script.items()[1..];
             let is_def = |part: &Script| part.name().is_some_and(|name| self.find_term(name).is_some());
-            let count = 1 + parts[1..].iter().take_while(|part| self.is_expression(&goal, part) && !is_def(part)).count();
+            let count =
+                1 + parts[1..].iter().take_while(|part| self.is_expression(&goal, part) && !is_def(part)).count();
             let (hints, facts) = self.hints(&goal, &parts[count..])?;
             definition.hints.defs.extend(hints.defs);
             definition.hints.lemmas.extend(hints.lemmas);
@@ -105,7 +109,8 @@ impl Engine<'_> {
     pub(super) fn guesses(&mut self, headers: &[Header]) -> Vec<Column> {
         let mut guesses = vec![Vec::new()];
         for header in headers {
-            let extended = |start: &Column| header.numbers.iter().map(|&own| [start, &[own][..]].concat()).collect::<Vec<_>>();
+            let extended =
+                |start: &Column| header.numbers.iter().map(|&own| [start, &[own][..]].concat()).collect::<Vec<_>>();
             guesses = guesses.iter().flat_map(extended).take(MOST_GUESSES.max(header.numbers.len())).collect();
         }
         guesses.push(headers.iter().map(|header| self.sum_of_arguments(header)).collect());
@@ -114,10 +119,16 @@ impl Engine<'_> {
     }
 
     /// The calls that the columns do not make smaller, unless one of those may be larger.
-    fn level_calls<'a>(&mut self, definition: &Definition, calls: &[Call<'a>], columns: &[Column]) -> Result<Option<Vec<Call<'a>>>> {
+    fn level_calls<'a>(
+        &mut self,
+        definition: &Definition,
+        calls: &[Call<'a>],
+        columns: &[Column],
+    ) -> Result<Option<Vec<Call<'a>>>> {
         let mut level = Vec::new();
         for &call in calls {
-            let [strict, weak] = [true, false].map(|is_strict| self.descent(&definition.headers, call, columns, is_strict));
+            let [strict, weak] =
+                [true, false].map(|is_strict| self.descent(&definition.headers, call, columns, is_strict));
             if self.is_shown(strict, &definition.hints)? {
                 continue;
             }
@@ -131,7 +142,8 @@ impl Engine<'_> {
 
     /// For each function, how many others these calls lead to. That goes down in each call that is on no cycle.
     fn ranks(&mut self, count: usize, calls: &[Call]) -> Column {
-        let edges: Vec<_> = calls.iter().map(|(equation, site)| [equation.left, site.call].map(|own| self.callee(own))).collect();
+        let edges: Vec<_> =
+            calls.iter().map(|(equation, site)| [equation.left, site.call].map(|own| self.callee(own))).collect();
         let rank = |start| {
             let mut reached = BTreeSet::from([start]);
             while let Some(edge) = edges.iter().find(|edge| reached.contains(&edge[0]) && !reached.contains(&edge[1])) {
@@ -143,7 +155,11 @@ impl Engine<'_> {
     }
 
     /// Adds columns for as long as one makes some call smaller and none larger. After stated ones, only ranks are tried.
-    pub(super) fn complete_measure(&mut self, definition: &Definition, mut columns: Vec<Column>) -> Result<Vec<Column>> {
+    pub(super) fn complete_measure(
+        &mut self,
+        definition: &Definition,
+        mut columns: Vec<Column>,
+    ) -> Result<Vec<Column>> {
         let mut calls = definition.calls();
         let mut guesses = Vec::new();
         if columns.is_empty() {
@@ -176,7 +192,8 @@ impl Engine<'_> {
         let mut body = None;
         for (place, header) in headers.iter().enumerate().rev() {
             let count = header.numbers.len();
-            let pairs: Vec<_> = (0..count).map(|index| (header.numbers[index], self.projection(tuple, index, count))).collect();
+            let pairs: Vec<_> =
+                (0..count).map(|index| (header.numbers[index], self.projection(tuple, index, count))).collect();
             let value = columns.iter().fold(self.small(0), |front, column| self.tuple(&[front, column[place]]));
             let value = self.replace(value, &pairs);
             let place = self.small(place);

@@ -119,7 +119,8 @@ impl Engine<'_> {
 
     /// With nothing but variables on its left, a recursive equation would rewrite for ever.
     fn tag_for(&self, equation: &Equation) -> Tag {
-        let fits_all = equation.guards.is_empty() && self.numbers_of(equation.left).iter().all(|&own| self.is_variable(own));
+        let fits_all =
+            equation.guards.is_empty() && self.numbers_of(equation.left).iter().all(|&own| self.is_variable(own));
         if fits_all && self.traits(equation.right).has_pending { Tag::Eval } else { Tag::Simp }
     }
 

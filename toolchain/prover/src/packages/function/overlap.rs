@@ -32,7 +32,10 @@ impl Engine<'_> {
                 match self.as_constant(formula) {
                     Some(true) => {}
                     Some(false) => {
-                        let cause = format!("this equation is never reached, as {} comes first", equations[earlier].clause.name);
+                        let cause = format!(
+                            "this equation is never reached, as {} comes first",
+                            equations[earlier].clause.name
+                        );
                         return Err(failure(cause).at(at));
                     }
                     None => guards.push(Guard { earlier, formula }),
@@ -75,7 +78,9 @@ impl Engine<'_> {
     pub(super) fn guard_simplifier(&mut self) -> Result<Simplifier> {
         let mut simplifier = Simplifier::default();
         simplifier.has_equations = true;
-        for lemma in [self.needed("ex_and_left")?, self.gained("ex_and_right")?, self.gained("ex_offset")?] {
+        for lemma in
+            [self.needed("ex_and_left"), self.gained("ex_and_right"), self.gained("ex_offset")].into_iter().flatten()
+        {
             let schema = self.theorem_schema(lemma)?;
             self.add_schema(&mut simplifier, schema);
         }

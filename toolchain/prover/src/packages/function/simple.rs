@@ -48,7 +48,10 @@ impl Engine<'_> {
         let requests: Vec<_> = calls.iter().map(|&call| self.tuple_of(call)).collect();
         self.step(progress, &requests, equation.right, &mut |this, place, result| {
             let one = this.small(1);
-            (calls[place], if this.sort(calls[place]) == this.symbols.wff { this.equation(result, one) } else { result })
+            (
+                calls[place],
+                if this.sort(calls[place]) == this.symbols.wff { this.equation(result, one) } else { result },
+            )
         })
     }
 
@@ -80,7 +83,14 @@ impl Engine<'_> {
         }
     }
 
-    fn drop_checks(&mut self, definition: &Definition, defs: &[u32], equation: &Equation, value: Proof, guards: &[Proof]) -> Result<Proof> {
+    fn drop_checks(
+        &mut self,
+        definition: &Definition,
+        defs: &[u32],
+        equation: &Equation,
+        value: Proof,
+        guards: &[Proof],
+    ) -> Result<Proof> {
         let [left, right] = [equation.left, equation.right].map(|side| self.resolve(defs, side));
         let start = self.through_def(left, value)?;
         let mut simplifier = Simplifier::default();

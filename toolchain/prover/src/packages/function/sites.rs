@@ -6,7 +6,7 @@ use crate::terms::{Head, Term};
 use mm0_library::recurse;
 
 /// A step on the way to a call.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub enum Passage {
     /// A condition, as it is written and with tables for its calls.
     Given(Term, Term),
@@ -92,7 +92,10 @@ impl Engine<'_> {
         if let Some((lemma, Head::Bind(binder))) = lemma.map(|lemma| (lemma, self.head(written[0]))) {
             let domain = descend(self, written[1], &[])?;
             let variable = self.new_parameter("", self.symbols.nat);
-            let given = Passage::Given(self.membership(lemma, written[1], variable)?, self.membership(lemma, domain, variable)?);
+            let given = Passage::Given(
+                self.membership(lemma, written[1], variable)?,
+                self.membership(lemma, domain, variable)?,
+            );
             let body = self.open(written[0], variable);
             let body = descend(self, body, &[Passage::Any(variable), given])?;
             let function = self.bind(binder, variable, body);
@@ -111,7 +114,13 @@ impl Engine<'_> {
     }
 
     /// Returns the look into its table.
-    fn note_call(&mut self, headers: &[Header], [call, tabled]: [Term; 2], way: &[Passage], survey: &mut Survey) -> Term {
+    fn note_call(
+        &mut self,
+        headers: &[Header],
+        [call, tabled]: [Term; 2],
+        way: &[Passage],
+        survey: &mut Survey,
+    ) -> Term {
         let as_variable = |passage: &Passage| if let Passage::Any(variable) = *passage { Some(variable) } else { None };
         let bound: Vec<_> = way.iter().filter_map(as_variable).collect();
         let is_closed = |term| bound.is_empty() || !self.variables_of(&[term]).iter().any(|own| bound.contains(own));
@@ -119,14 +128,19 @@ impl Engine<'_> {
         if is_closed(call) {
             way.retain(|passage| matches!(*passage, Passage::Given(condition, _) if is_closed(condition)));
         }
-        let ranges: Vec<_> =
-            (0..way.len()).filter_map(|place| Some((as_variable(&way[place])?, self.range_of(&way[place..])))).collect();
+        let ranges: Vec<_> = (0..way.len())
+            .filter_map(|place| Some((as_variable(&way[place])?, self.range_of(&way[place..]))))
+            .collect();
         let key = self.key_of(headers, tabled);
         let table = match survey.queries.iter().find(|query| query.key == key && query.ranges == ranges) {
             Some(query) => query.table,
-            None => survey.queries.push_mut(Query { table: self.new_parameter("", self.symbols.set), key, ranges }).table,
+            None => {
+                survey.queries.push_mut(Query { table: self.new_parameter("", self.symbols.set), key, ranges }).table
+            }
         };
-        survey.sites.push(Site { call, way });
+        if !survey.sites.iter().any(|site| site.call == call && way.starts_with(&site.way)) {
+            survey.sites.push(Site { call, way });
+        }
         let entry = self.apply(self.symbols.app, &[table, key]);
         let one = self.small(1);
         if self.sort(call) == self.symbols.wff { self.equation(entry, one) } else { entry }
@@ -144,7 +158,9 @@ impl Engine<'_> {
             }
         }
         while let Some(condition) = conditions.pop() {
-            let (Head::Apply(symbol), &[left, right]) = (self.head(condition), self.children(condition)) else { continue };
+            let (Head::Apply(symbol), &[left, right]) = (self.head(condition), self.children(condition)) else {
+                continue;
+            };
             if symbol == symbols.and {
                 conditions.extend([left, right]);
             } else if [symbols.member, symbols.lt, symbols.le].contains(&symbol)

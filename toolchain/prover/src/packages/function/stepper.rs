@@ -55,7 +55,12 @@ impl<'h> Engine<'h> {
         })
     }
 
-    pub(super) fn declare_stepper(&mut self, definition: &Definition, progress: Progress, steps: Vec<Term>) -> Result<Stepper> {
+    pub(super) fn declare_stepper(
+        &mut self,
+        definition: &Definition,
+        progress: Progress,
+        steps: Vec<Term>,
+    ) -> Result<Stepper> {
         let symbols = self.symbols;
         let [input, output, state] = ["x", "y", ""].map(|name| self.new_parameter(name, symbols.nat));
         let mut ways = Vec::new();
@@ -71,7 +76,8 @@ impl<'h> Engine<'h> {
         let ways = self.replace(ways, &pairs);
         let body = self.bind_tuple(symbols.class, &[state, output], ways);
         let first = &definition.headers[0];
-        let def = self.declare_def(&format!("{}_stepper", first.name), Role::Local, false, &first.fixed, body, first.at)?;
+        let def =
+            self.declare_def(&format!("{}_stepper", first.name), Role::Local, false, &first.fixed, body, first.at)?;
         Ok(Stepper { class: self.apply(def, &first.fixed), progress, steps })
     }
 
@@ -103,7 +109,13 @@ impl<'h> Engine<'h> {
     }
 
     /// The step lemma at `[key, index, results]`.
-    pub(super) fn step_at(&mut self, stepper: &Stepper, lemma: u32, state: [Term; 3], guards: &[Proof]) -> Result<Proof> {
+    pub(super) fn step_at(
+        &mut self,
+        stepper: &Stepper,
+        lemma: u32,
+        state: [Term; 3],
+        guards: &[Proof],
+    ) -> Result<Proof> {
         let state = self.tuple(&state);
         let applied = self.apply(self.symbols.app, &[stepper.class, state]);
         self.equation_for(lemma, applied, guards)
