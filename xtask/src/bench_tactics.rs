@@ -2,11 +2,13 @@
 
 use std::fs;
 use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
+use tempfile::TempDir;
 
 use crate::build;
 
@@ -18,6 +20,9 @@ pub struct Args {
     /// The number of timed runs of each file
     #[arg(long, value_name = "N", default_value = "5")]
     runs: NonZeroUsize,
+    /// Another build of mm0 to compare with, and its library.mm1
+    #[arg(long, num_args = 2, value_names = ["MM0", "LIBRARY"])]
+    peer: Vec<PathBuf>,
 }
 
 type Goal = fn(&mut Rng) -> String;
@@ -38,28 +43,67 @@ const KINDS: [(&str, &str, Goal); 13] = [
     ("auto", "an index into a table with rows of any width", row_major),
 ];
 
-pub fn run(args: Args) -> Result<()> {
-    let (mm0, scratch, count) = (build::toolchain()?, tempfile::tempdir()?, args.goals.get());
-    let [source, output, cache] = ["goals.mm1", "goals.mmb", "cache"].map(|name| scratch.path().join(name));
-    let measure = |theorems: String| -> Result<[f64; 2]> {
-        fs::write(&source, format!("import {:?};\n{theorems}", build::workspace_root().join("proofs/library.mm1")))?;
-        let (mut compiler, mut times) = (Command::new(&mm0), Vec::new());
+/// A compiler, with its library.
+struct Prover {
+    mm0: PathBuf,
+    library: PathBuf,
+    scratch: TempDir,
+}
+
+impl Prover {
+    fn new(mm0: &Path, library: &Path) -> Result<Self> {
+        let library = library.canonicalize().with_context(|| format!("cannot open {}", library.display()))?;
+        Ok(Self { mm0: mm0.into(), library, scratch: tempfile::tempdir()? })
+    }
+
+    /// The milliseconds and the bytes, if all are proved.
+    fn compile(&self, theorems: &str) -> Result<Option<[f64; 2]>> {
+        let [source, output, cache] = ["goals.mm1", "goals.mmb", "cache"].map(|name| self.scratch.path().join(name));
+        fs::write(&source, format!("import {:?};\n{theorems}", self.library))?;
+        let mut compiler = Command::new(&self.mm0);
         compiler.args(["compile", "-q", "-s", "-j1"]).args([&source, &output]).env("MM0_CACHE_DIR", &cache);
-        for _ in 0..=args.runs.get() {
-            let start = Instant::now();
-            ensure!(compiler.status().context("cannot run mm0")?.success(), "a goal was not proved");
-            times.push(start.elapsed().as_secs_f64() * 1000.0);
+        let start = Instant::now();
+        let status = compiler.output().with_context(|| format!("cannot run {}", self.mm0.display()))?.status;
+        let time = start.elapsed().as_secs_f64() * 1000.0;
+        Ok(if status.success() { Some([time, fs::metadata(&output)?.len() as f64]) } else { None })
+    }
+}
+
+/// The medians for each prover that proves them all. The provers take turns.
+fn measure(provers: &[Prover], theorems: &str, runs: usize) -> Result<Vec<[f64; 2]>> {
+    // The first run fills the cache.
+    let mut able = Vec::new();
+    for prover in provers {
+        able.extend(prover.compile(theorems)?.map(|_| (prover, Vec::new())));
+        ensure!(!able.is_empty(), "a goal was not proved");
+    }
+    for _ in 0..runs {
+        for (prover, results) in &mut able {
+            results.push(prover.compile(theorems)?.context("a goal was not proved")?);
         }
-        // The first run fills the cache.
-        times[1..].sort_by(f64::total_cmp);
-        Ok([times[1 + args.runs.get() / 2], fs::metadata(&output)?.len() as f64])
+    }
+    let median = |(_, mut results): (_, Vec<[f64; 2]>)| {
+        *results.select_nth_unstable_by(runs / 2, |a, b| a[0].total_cmp(&b[0])).1
     };
-    let (base, mut random) = (measure(String::new())?, Rng::with_seed(1));
+    Ok(able.into_iter().map(median).collect())
+}
+
+pub fn run(args: Args) -> Result<()> {
+    let mut provers = vec![Prover::new(&build::toolchain()?, &build::workspace_root().join("proofs/library.mm1"))?];
+    if let [mm0, library] = &args.peer[..] {
+        provers.push(Prover::new(mm0, library)?);
+    }
+    let count = args.goals.get();
+    let bases = measure(&provers, "", args.runs.get())?;
+    let mut random = Rng::with_seed(1);
     for (tactic, label, goal) in KINDS {
         let theorem = |index| format!("theorem goal{index}: $ {} $ = (by {tactic});\n", goal(&mut random));
-        let all = measure((0..count).map(theorem).collect())?;
-        let [time, size] = [0, 1].map(|index| (all[index] - base[index]) / count as f64);
-        println!("{tactic}, {label}: {time:.1} ms and {:.1} kB for each goal", size / 1000.0);
+        let totals = measure(&provers, &(0..count).map(theorem).collect::<String>(), args.runs.get())?;
+        let each = |place: usize| [0, 1].map(|index| (totals[place][index] - bases[place][index]) / count as f64);
+        let [time, size] = each(0);
+        let ratio =
+            if totals.len() > 1 { format!(", {:.2} times the peer's time", time / each(1)[0]) } else { String::new() };
+        println!("{tactic}, {label}: {time:.1} ms and {:.1} kB for each goal{ratio}", size / 1000.0);
     }
     Ok(())
 }

@@ -93,7 +93,19 @@ fn hover_follows_the_cursor_through_a_script() {
         all += &hover(&mut editor, marked);
         assert_eq!(editor.diagnostics("a.mm1").lines().count(), 1, "{new}");
     }
-    expect![[""]].assert_eq(&all);
+    expect![[r#"
+        "(by | (intro": **Goal** / |- p -> q -> double a = a + a /\ q
+        "hyp) | (intro": **Goal** / hyp: p / |- q -> double a = a + a /\ q
+        "spl|it": split / Leaves each part of `/\`, or each direction of `<->` / **Goal** / hyp: p / other: q / |- double a = a + a /\ q
+        "auto | )": **Goal** / no goals
+        "(apply h|yp": (hyp: $ p $) / **Goal** / hyp: p / other: q / |- p
+        "hyp))  | )": **Goal** / hyp: p / other: q / again: p / |- q
+        "-> dou|ble a": local def double (n: nat): nat; / theorem double_zero: $ double 0 = 0 $; / theorem double_succ (n: nat): $ double (n + 1) = double n + 2 $;
+        "(have aga|in": **Goal** / hyp: p / other: q / |- q
+        "(clear other) |": **Goal** / hyp: p / again: p / |- q
+        "$ p /\\ |": **Goal** / hyp: p / again: p / |- q
+        "(clear other)| (have": **Goal** / hyp: p / again: p / |- q
+    "#]].assert_eq(&all);
 }
 
 #[test]
