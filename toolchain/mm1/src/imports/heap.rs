@@ -73,7 +73,7 @@ pub fn store(writer: &mut Writer) {
             at: *defined_at,
         })
     };
-    let globals: Vec<_> = writer.session.atoms.all().filter_map(global).collect();
+    let globals: Vec<_> = writer.session.atoms.changed().into_iter().filter_map(global).collect();
     globals.store(writer);
     let mut done = 0;
     while let Some(cell) = writer.cells.get(done).cloned() {

@@ -66,10 +66,13 @@ impl Links {
         self.linked.last().map_or(0, |last| last.trail)
     }
 
-    fn add(&mut self, key: Hash, starts: Vec<[usize; 3]>) {
+    fn add(&mut self, module: &Module, starts: Vec<[usize; 3]>) {
+        let key = module.key;
         let mut hasher = blake3::Hasher::new();
         hasher.update(&self.trail().to_le_bytes()).update(key.as_bytes());
-        for start in starts.as_flattened() {
+        // Where an empty part starts depends on what else was linked before it, and does not matter.
+        let parts = starts.iter().zip(&module.body.outline.parts).filter(|(_, part)| part.counts != [0; 3]);
+        for start in parts.flat_map(|(start, _)| start) {
             hasher.update(&start.to_le_bytes());
         }
         let trail = u64::from_le_bytes(*hasher.finalize().as_bytes().first_chunk().expect("a hash is longer"));
@@ -172,7 +175,7 @@ impl Session {
         }
         let modules = || parts.iter().filter(|part| is_last(part)).map(|part| part.0);
         for module in modules() {
-            self.links.add(module.key, starts.remove(&module.key).unwrap_or_default());
+            self.links.add(module, starts.remove(&module.key).unwrap_or_default());
             self.sources.imported.push((self.sources.end() as Position, module.source.clone()));
         }
         let numberings: HashMap<_, _> =

@@ -3,6 +3,7 @@
 use super::Value;
 use crate::source::Position;
 use mm0_library::Item;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -91,6 +92,12 @@ impl Atoms {
 
     pub fn find(&self, text: &[u8]) -> Option<Atom> {
         self.numbers.get(text).copied()
+    }
+
+    /// In order, those that may have changed since a history was first kept.
+    pub fn changed(&self) -> Vec<Atom> {
+        let Some(history) = &self.history else { return self.all().collect() };
+        history.iter().map(|change| change.0).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
     pub fn all(&self) -> impl Iterator<Item = Atom> + use<> {

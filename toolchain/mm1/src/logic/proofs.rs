@@ -19,6 +19,8 @@ const MOST_RUNS: usize = 20;
 
 /// New declarations are checked apart from the rest if they are less than one in so many.
 const FEW: usize = 4;
+/// Renumbering so much of a proof takes about as long as writing out a statement.
+const PROOF_BYTES_PER_STATEMENT: usize = 1000;
 
 pub enum Proof {
     None,
@@ -83,7 +85,9 @@ impl Session {
         self.detach_proofs(&new);
         new.extend(unseen.into_iter().map(Item::Theorem));
         let options = Options { threads: rayon::current_num_threads(), progress: &|_, _| {} };
-        let are_few = new.len() * FEW < self.library.order.len();
+        let proofs = new.iter().filter_map(theorem_number).filter_map(|number| self.proofs.commands(number));
+        let weight = new.len() + proofs.map(|proof| proof.len()).sum::<usize>() / PROOF_BYTES_PER_STATEMENT;
+        let are_few = weight * FEW < self.library.order.len();
         // Only the whole library has the notation for an explanation.
         if !(new.is_empty() || are_few && self.pass_alone(&new, options)) {
             self.run_kernel(&new, options);
