@@ -39,18 +39,21 @@ impl Declarations {
     /// Adds the proof file's next statement, if there is one. It can be trusted once [`Prover::check`] accepts it.
     ///
     /// [`Prover::check`]: crate::Prover::check
-    #[inline(never)]
+    #[inline(always)]
     pub fn declare(&mut self, statements: &mut Statements) -> Verdict<Option<Statement>> {
         let offset = statements.offset;
         let declared = Counts { sorts: self.sorts.len, terms: self.terms.len, theorems: self.theorems.len };
         let statement = statements.next(declared).map_err(|error| error.in_proof(offset))?;
         if let Some(statement) = &statement {
+            choice!(which = statement.kind as u32, is_local = statement.is_local, word = statement.entry.0);
             self.add(statements.file, statement).map_err(|error| error.in_proof(offset))?;
         }
         Ok(statement)
     }
 
+    #[inline(never)]
     fn add(&mut self, file: &[u8], statement: &Statement) -> Result {
+        routine!(add_declaration);
         if statement.kind == Kind::Sort {
             return self.sorts.push(statement.entry.modifiers(), SortLimit);
         }
@@ -73,6 +76,7 @@ impl Declarations {
         for index in 0..statement.entry.arity() {
             marker!(add_binders, changes(bound), reads(index), state(self));
             let binder = Type(u64_at(file, statement.entry.binders() + BINDER_SIZE * index as usize)?);
+            choice!(binder = binder.0);
             self.check_binder(binder, statement, bound)?;
             self.code.push(Word::of_binder(binder), LibraryLimit)?;
             bound += u32::from(binder.head().is_bound());
@@ -80,7 +84,10 @@ impl Declarations {
         Ok(bound)
     }
 
+    #[inline(never)]
     fn add_term(&mut self, statement: &Statement, signature: Signature, return_type: Type, bound: u32) -> Result {
+        routine!(add_term);
+        choice!(return_type = return_type.0);
         let sort = statement.entry.return_sort();
         ensure(return_type.head().sort() == sort && !return_type.head().is_bound(), ReturnType)?;
         self.check_binder(return_type, statement, bound)?;
@@ -105,7 +112,7 @@ impl Declarations {
             ensure(!self.has(head.sort(), Modifier::Strict), BoundOfStrictSort)?;
             ensure(binder.variables() == Variables::only(bound), Dependencies)?;
         } else {
-            ensure(binder.variables().is_within(Variables::first(bound)), Dependencies)?;
+            ensure(binder.variables().are_below(bound), Dependencies)?;
         }
         // In the file this is one more bit of dependencies, which has to be zero.
         ensure(head.is_expression(), Dependencies)

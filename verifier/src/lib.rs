@@ -15,7 +15,7 @@
 //!
 //! | Modules | What they hold |
 //! | --- | --- |
-//! | `limits`, `list`, `error`, `marker` | Capacities, containers, refusals, and a mark on each loop for the proof |
+//! | `limits`, `list`, `error`, `marker` | Capacities, containers, refusals, and marks for the proof |
 //! | `types`, `store`, `stack` | Sorts and binders, the nodes of expressions, and the stack that holds them |
 //! | `mmb`, `declarations`, `pattern` | Step 1 |
 //! | `spec` | Step 2 |
@@ -50,25 +50,22 @@ pub use spec::Spec;
 
 use error::Verdict;
 use limits::STATEMENTS;
-use prover::NO_SORRY;
 
 /// Checks the file `proof` against the spec `text`. A use of Sorry is reported only if nothing else is wrong.
 #[inline(never)]
 pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, text: &[u8], proof: &[u8]) -> Verdict {
+    routine!(verify_pair);
     let mut statements = Statements::open(proof)?;
-    let mut first_sorry = NO_SORRY;
+    prover.forget_sorry();
     for _ in 0..STATEMENTS + 1 {
-        marker!(next_statement, changes(first_sorry), state(known, prover, spec));
-        let statement = known.declare(&mut statements)?;
-        spec.expect(text, known, &statement)?;
-        let Some(statement) = statement else {
-            return prover::sorry_verdict(first_sorry);
+        marker!(next_statement, state(known, prover, spec));
+        let Some(statement) = known.declare(&mut statements)? else {
+            spec.expect(text, known, &None)?;
+            return prover.sorry_verdict();
         };
-        match prover.check(known, proof, &statement) {
-            Err(failure) if failure.error != Error::Sorry => return Err(failure),
-            Err(sorry) => first_sorry = first_sorry.min(sorry.offset),
-            Ok(()) => {}
-        }
+        marker!(justify_statement, state(known, prover, spec));
+        spec.expect(text, known, &Some(statement))?;
+        prover.check_but_for_sorry(known, proof, &statement)?;
     }
     Err(Error::DeclarationLimit.in_proof(0))
 }

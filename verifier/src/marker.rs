@@ -1,6 +1,6 @@
-//! Marks on loops for the proof of the machine code, and two hints for speed. This is all the kernel's `unsafe`.
+//! Marks for the proof of the machine code, and two hints for speed. This is all the kernel's `unsafe`.
 //!
-//! None of them changes what the code means, so a reader may skip them.
+//! None of them changes what the code means, so a reader may skip them. The names are those of `proofs/model`.
 
 /// Assembly that changes no value. Nothing is proved or tuned for other systems, so there it is left out.
 macro_rules! harmless_assembly {
@@ -9,14 +9,15 @@ macro_rules! harmless_assembly {
         #[cfg(all(target_arch = "x86_64", target_os = "linux"))]
         #[allow(unsafe_code)]
         unsafe {
-            core::arch::asm!($($arguments)* options(nostack, preserves_flags))
+            core::arch::asm!($($arguments)* options(nostack))
         }
     }};
 }
 
 /// `marker!(name, changes(a, b), reads(c), state(self))`, where each list may be left out. It emits no instruction.
 ///
-/// Each loop has one. The proof cuts the code there, and describes each way from one to the next over these names.
+/// It is at the start of the model's routine of that name, or of a round of its loop. Each loop has one, and so do some
+/// places where many paths meet. The proof cuts the code there.
 ///
 /// - `changes` has the variables that the loop assigns. The compiler has to assume that the marker replaces them, so it
 ///   carries no copy of one past it, and nothing derived from one. A reference here is `state` with that effect too.
@@ -44,6 +45,29 @@ macro_rules! marker {
     };
 }
 
+/// Says that this function, which is never inlined, is the model's routine of that name. It is then proved only once.
+macro_rules! routine {
+    ($name:ident) => {
+        harmless_assembly!(
+            concat!("2: .pushsection .routines; .quad 2b; .asciz \"", stringify!($name), "\"; .popsection"),
+            options(nomem, preserves_flags),
+        )
+    };
+}
+
+/// `choice!(name = value, ...)` gives the values that the model chooses freely, such as those of the proof file.
+macro_rules! choice {
+    ($($name:ident = $value:expr),+) => {
+        harmless_assembly!(
+            "2: .pushsection .choices; .quad 2b",
+            concat!(".asciz \"choice", $(" ", stringify!($name), "={}",)+ "\""),
+            ".popsection",
+            $(in(reg) u64::from($value),)+
+            options(nomem, preserves_flags),
+        )
+    };
+}
+
 /// Has these variables computed here, and keeps the compiler from merging this path with another.
 ///
 /// Merged paths carry flags and copies, which cost time and hide from the proof what a branch has tested.
@@ -52,7 +76,7 @@ macro_rules! pin {
         harmless_assembly!(
             concat!("/*", $(" ", stringify!($variable), "={:r}",)* " */"),
             $(inout(reg) *$crate::marker::Register::register(&mut $variable),)*
-            options(nomem),
+            options(nomem, preserves_flags),
         )
     };
 }
@@ -60,7 +84,7 @@ macro_rules! pin {
 /// Starts to load a value into the cache.
 pub fn prefetch<T>(value: &T) {
     // The model of x86 has this instruction only without a REX prefix, which other registers need.
-    harmless_assembly!("prefetcht0 [rax]", in("rax") value, options(readonly),);
+    harmless_assembly!("prefetcht0 [rax]", in("rax") value, options(readonly, preserves_flags),);
 }
 
 /// A value that fits a register.

@@ -30,9 +30,9 @@ impl Variables {
         Self(1 << (number % 64))
     }
 
-    /// The variables whose numbers are below `count`.
-    pub fn first(count: u32) -> Self {
-        Self(Self::only(count).0 - 1)
+    /// Whether the number of each is below `count`.
+    pub fn are_below(self, count: u32) -> bool {
+        self.0 >> (count % 64) == 0
     }
 
     pub fn without(self, other: Self) -> Self {
@@ -49,12 +49,17 @@ impl Variables {
 
     /// The lowest number in a set that is not empty.
     pub fn lowest(self) -> u32 {
-        self.0.trailing_zeros()
+        lowest_bit(self.0)
     }
 
     pub fn without_lowest(self) -> Self {
         Self(self.0 & self.0.wrapping_sub(1))
     }
+}
+
+/// It is 63 at most. Processors differ in what they make of a word without a bit.
+pub fn lowest_bit(word: u64) -> u32 {
+    (word | 1 << 63).trailing_zeros()
 }
 
 impl BitOr for Variables {

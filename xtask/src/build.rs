@@ -191,8 +191,8 @@ fn rustc_flags(root: &Path) -> Vec<String> {
     let remap = |from: &Path, to| format!("--remap-path-prefix={}={to}", from.display());
     let cargo_home = env::var_os("CARGO_HOME").map(PathBuf::from).or_else(|| Some(env::home_dir()?.join(".cargo")));
     let mut flags = CODEGEN_FLAGS.map(String::from).to_vec();
-    // The proofs' errors name source lines. The shipped file has none.
-    flags.extend(["-Cdebuginfo=line-tables-only".into(), "-Cstrip=none".into(), remap(root, ".")]);
+    // The proofs take the arena's layout from this, and their errors name source lines. The shipped file has none.
+    flags.extend(["-Cdebuginfo=2".into(), "-Cstrip=none".into(), remap(root, ".")]);
     flags.extend(cargo_home.map(|home| remap(&home, "cargo")));
     flags
 }

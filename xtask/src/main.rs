@@ -12,6 +12,7 @@ mod conformance;
 mod control_flow;
 mod cpu_check;
 mod elf_checks;
+mod follow;
 mod initramfs;
 #[cfg(test)]
 mod markers;
@@ -49,6 +50,8 @@ enum Task {
     Bootstrap(bootstrap::Args),
     /// Look for the invariants and ranks by which a program is safe and terminates, without making a proof
     Infer(termination::Args),
+    /// Temporary
+    Follow(follow::Args),
     /// Build a small freestanding Rust program, and prove that its machine code meets its spec
     ProveProgram(prove_program::Args),
     /// Test the model of x86 against this machine's processor
@@ -78,6 +81,7 @@ fn main() -> ExitCode {
         Task::Prove(args) => prove::run(args),
         Task::Bootstrap(args) => bootstrap::run(args),
         Task::Infer(args) => termination::run(args).map(|()| ExitCode::SUCCESS),
+        Task::Follow(args) => follow::run(args).map(|()| ExitCode::SUCCESS),
         Task::ProveProgram(args) => prove_program::run(args),
         Task::CpuCheck(args) => cpu_check::run(args),
         Task::Initramfs(args) => initramfs::run(args).map(|()| ExitCode::SUCCESS),

@@ -14,7 +14,7 @@ use crate::program::Program;
 use crate::{build, control_flow, model};
 
 /// More failures than this are only counted.
-const MOST_SHOWN: usize = 20;
+const MOST_SHOWN: usize = 200;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -57,7 +57,7 @@ pub fn certify(compiled: &[u8], name: &str, inferred: &Inferred, linked: &[u8]) 
     mm0_machine::certify(compiled, inferred, &names).map_err(|error| describe(error, linked))
 }
 
-fn describe(error: Error, linked: &[u8]) -> anyhow::Error {
+pub fn describe(error: Error, linked: &[u8]) -> anyhow::Error {
     match error {
         Error::Library(message) => anyhow!(message),
         Error::Unproved(failures) => report(&failures, linked).map_or_else(|error| error, |text| anyhow!(text)),

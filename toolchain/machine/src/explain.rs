@@ -3,11 +3,9 @@
 use crate::domain::{Linear, Location, Shape, System, Unknown};
 use crate::flow::{FIRST_TOP, Point};
 use crate::logic::{Logic, Term};
+use crate::program::REGISTERS;
 use crate::rank::Rank;
 use crate::{Failure, Operand};
-
-const REGISTERS: [&str; 16] =
-    ["rax", "rcx", "rdx", "rbx", "rsp", "rbp", "rsi", "rdi", "r8", "r9", "r10", "r11", "r12", "r13", "r14", "r15"];
 
 fn name(location: Location) -> String {
     match location {

@@ -13,6 +13,7 @@ mod logic;
 mod paths;
 mod program;
 mod rank;
+pub mod simulation;
 mod state;
 
 pub use certify::{Names, certify};

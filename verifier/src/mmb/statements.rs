@@ -16,6 +16,7 @@ mod statement {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
+#[repr(u32)]
 pub enum Kind {
     Sort,
     Term,
@@ -41,7 +42,7 @@ impl Kind {
 
 /// An entry of the sort, term or theorem table.
 #[derive(Clone, Copy)]
-pub struct Entry(u64);
+pub struct Entry(pub u64);
 
 impl Entry {
     pub fn modifiers(self) -> u8 {
@@ -66,15 +67,17 @@ impl Entry {
     }
 }
 
-/// One statement of the proof file.
+/// One statement of the proof file. It has no padding, as the proof has to follow each copy of it.
 #[derive(Clone, Copy)]
+#[repr(C)]
 pub struct Statement {
     pub(crate) kind: Kind,
-    pub(crate) is_local: bool,
     /// How many of each were declared before it, which is all that it may use.
     pub(crate) sorts: u32,
     pub(crate) terms: u32,
     pub(crate) theorems: u32,
+    /// One if the spec does not have it, and otherwise zero.
+    pub(crate) is_local: u64,
     pub(crate) entry: Entry,
     /// The offsets of its proof's first command and of the next statement.
     pub(crate) proof: usize,
@@ -113,7 +116,7 @@ impl<'a> Statements<'a> {
         ensure(if kind.has_proof() { end > proof } else { end == proof }, StatementLength)?;
         self.offset = end;
         let Counts { sorts, terms, theorems } = declared;
-        Ok(Some(Statement { kind, is_local, sorts, terms, theorems, entry, proof, end }))
+        Ok(Some(Statement { kind, is_local: is_local.into(), sorts, terms, theorems, entry, proof, end }))
     }
 
     /// The next entry in the table for statements with this opcode.

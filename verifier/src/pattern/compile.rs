@@ -10,7 +10,7 @@ use crate::list::{Array, List, SLACK};
 use crate::mmb::{Command, Kind, Statement, op};
 use crate::stack::Slot;
 use crate::store::NARROW;
-use crate::types::{Head, Sort};
+use crate::types::{Head, Sort, lowest_bit};
 
 /// The working memory for one pattern.
 #[repr(C)]
@@ -38,6 +38,7 @@ impl Declarations {
         statement: &Statement,
         bound: u32,
     ) -> Result<Signature> {
+        routine!(compile_pattern);
         let arity = statement.entry.arity();
         let extent = self.add_extent()?;
         self.compiler.start(arity);
@@ -63,26 +64,30 @@ impl Declarations {
         self.append_links()?;
         self.code[extent] = Word::new(links, self.code.len);
         // An argument that is the child of a term has the right sort, because every node is well sorted.
-        let is_checked_by_match = bound == 0 && self.compiler.under_terms.trailing_ones() >= arity;
+        let is_checked_by_match = bound == 0 && lowest_bit(!self.compiler.under_terms) >= arity;
         Ok(Signature::new(extent, arity, self.compiler.hypotheses, !is_checked_by_match))
     }
 
     /// Compiles the commands that describe the slot `root`, and returns the offset after them.
     #[inline(never)]
     fn compile_formula(&mut self, file: &[u8], mut offset: usize, statement: &Statement, root: Slot) -> Result<usize> {
+        routine!(compile_formula);
         let last = file.len().checked_sub(Command::LONGEST).ok_or(Truncated)?;
         let mut slot = root;
         let mut depth: u32 = 0;
         loop {
-            marker!(compile_command, changes(offset, slot, depth), state(self));
+            marker!(compile_formula, changes(offset, slot, depth), state(self));
             ensure(offset <= last, Truncated)?;
             let Command { op, data, size } = Command::at(file, offset)?;
             offset += size;
+            choice!(number = data);
             if op == op::UREF {
                 self.compiler.add_link(slot, data, slot != root)?;
             } else if op | 1 == op::UTERM_SAVE {
                 ensure(data < statement.terms, UnknownTerm)?;
-                self.compiler.saved.push_if(op == op::UTERM_SAVE, slot, StatementLimit)?;
+                let is_saved = op == op::UTERM_SAVE;
+                choice!(saving = is_saved);
+                self.compiler.saved.push_if(is_saved, slot, StatementLimit)?;
                 depth = self.add_application(slot, data, depth)?;
             } else {
                 ensure(op == op::UDUMMY && statement.kind == Kind::Def, UnifyCommand)?;
@@ -128,11 +133,17 @@ impl Declarations {
     #[cold]
     #[inline(never)]
     fn add_more_children(&mut self, slot: Slot, arity: u32, last: Slot, depth: u32) -> Result {
+        let mut first = NARROW;
+        loop {
+            marker!(more_shapes, changes(first), state(self));
+            if first >= arity {
+                break;
+            }
+            self.add_shape(Shape::more_children(slot, first))?;
+            first += NARROW;
+        }
         for index in NARROW..arity {
             marker!(more_children, reads(index), state(self));
-            if index % NARROW == 0 {
-                self.add_shape(Shape::more_children(slot, index))?;
-            }
             self.compiler.pending[depth + index] = Slot(last.0 - index);
         }
         Ok(())

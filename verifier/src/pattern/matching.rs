@@ -55,6 +55,7 @@ impl Declarations {
     /// After a def's pattern has matched: whether what was found for its dummies avoids its arguments and each other.
     #[inline(never)]
     pub(crate) fn dummies_are_fresh(&self, def: Signature, store: &Store, slots: &Slots) -> bool {
+        routine!(dummies_are_fresh);
         let mut seen = Variables::NONE;
         for index in 0..def.arity() {
             marker!(variables_of_arguments, changes(seen), reads(index));

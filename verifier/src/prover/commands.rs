@@ -31,6 +31,7 @@ impl Prover {
 
     /// Ref: `S --> S, heap[index]`, unless that is a conversion.
     fn reference(&mut self, index: u32) -> Result {
+        choice!(number = index);
         ensure(index < self.heap.len, UnknownReference)?;
         let node = self.heap[index];
         if self.store.head(node) == Head::CONVERSION { self.reuse_conversion(node) } else { self.push(node) }
@@ -38,6 +39,7 @@ impl Prover {
 
     /// Term: `S, e1, ..., en --> S, (t e1 ... en)`. The result is yet to be pushed.
     fn apply_term(&mut self, known: &Declarations, number: u32) -> Result<Node> {
+        choice!(number = number);
         ensure(number < self.terms, UnknownTerm)?;
         let term = &known.terms[number];
         let arity = term.signature.arity();
@@ -55,12 +57,13 @@ impl Prover {
 
     /// Thm: `S, |- h1, ..., |- hk, e1, ..., en, c --> S, |- c`. The result is yet to be pushed.
     fn apply_theorem(&mut self, known: &Declarations, number: u32) -> Result<Node> {
+        choice!(number = number);
         ensure(number < self.theorems, UnknownTheorem)?;
         let theorem = known.theorems[number];
         let origin = self.depth.checked_sub(theorem.arity() as usize + 1).ok_or(StackUnderflow)?;
         let base = origin.checked_sub(theorem.hypotheses() as usize).ok_or(StackUnderflow)?;
         let conclusion = self.top()?;
-        self.check_arguments(known, theorem, origin)?;
+        self.check_arguments(known, theorem, origin).verdict()?;
         ensure(self.matches(known, theorem, origin), TheoremMismatch)?;
         self.depth = base;
         self.store.add_proof(conclusion)
@@ -68,12 +71,14 @@ impl Prover {
 
     #[inline(always)]
     fn push_result(&mut self, node: Node, is_saved: bool) -> Result {
+        choice!(saving = is_saved);
         self.heap.push_if(is_saved, node, HeapLimit)?;
         self.push(node)
     }
 
     /// Dummy: `S --> S, x`, and x is saved.
     fn dummy(&mut self, known: &Declarations, sort: Sort, statement: &Statement) -> Result {
+        choice!(number = sort.0);
         ensure(sort.0 < statement.sorts, UnknownSort)?;
         let binder = Type::new(Head::bound(sort), Variables::only(self.bound_variables));
         known.check_binder(binder, statement, self.bound_variables)?;
@@ -95,6 +100,10 @@ impl Prover {
 
     /// Sorry: `S, a =?= b --> S`, or else `S, e --> S, |- e`
     fn sorry(&mut self) -> Result {
+        if self.has_sorry == 0 {
+            self.first_sorry = self.offset;
+        }
+        self.has_sorry = 1;
         if self.store.head(self.top()?) == Head::OBLIGATION {
             self.pop()?;
             return Ok(());

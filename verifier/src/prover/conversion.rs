@@ -20,6 +20,7 @@ struct Sides {
 impl Prover {
     #[inline(never)]
     pub(super) fn conversion_command(&mut self, known: &Declarations, op: u32) -> Result {
+        routine!(conversion_command);
         match op {
             op::CONV => self.convert(),
             op::REFL => self.reflexivity(),
@@ -65,7 +66,7 @@ impl Prover {
         let head = self.store.head(left);
         ensure(head.is_application() && head == self.store.head(right), SidesDiffer)?;
         for index in (0..known.term(head).signature.arity()).rev() {
-            marker!(congruence, reads(index), state(self));
+            marker!(oblige_children, reads(index), state(self));
             self.push_equation(Head::OBLIGATION, self.store.child(left, index), self.store.child(right, index))?;
         }
         Ok(())

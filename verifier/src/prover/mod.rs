@@ -18,14 +18,6 @@ use crate::store::{Node, Store};
 use crate::types::{Head, Modifier};
 use variables::{FreeVariables, Substitution};
 
-/// Stands for none, where the offset of the first Sorry is expected.
-pub const NO_SORRY: usize = usize::MAX;
-
-/// The verdict on something that has no other fault.
-pub fn sorry_verdict(first_sorry: usize) -> Verdict {
-    if first_sorry == NO_SORRY { Ok(()) } else { Err(Sorry.in_proof(first_sorry)) }
-}
-
 /// The working memory of one proof at a time.
 #[repr(C)]
 pub struct Prover {
@@ -40,6 +32,9 @@ pub struct Prover {
     theorems: u32,
     /// The first byte of a Ref that needs no look at its entry. Once a conversion has been saved, no byte is.
     quick_ref: u32,
+    /// One if Sorry has been used, and then the offset of its first use.
+    has_sorry: u32,
+    first_sorry: usize,
     store: Store,
     stack: Stack,
     /// What Ref refers to: the arguments, and then what the proof has saved.
@@ -52,34 +47,43 @@ pub struct Prover {
 
 impl Prover {
     /// Checks the proof of a statement that `known` has declared. [`Sorry`] means that it is valid but for that.
-    #[inline(never)]
     pub fn check(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Verdict {
+        self.forget_sorry();
+        self.check_but_for_sorry(known, file, statement)?;
+        self.sorry_verdict()
+    }
+
+    #[inline(always)]
+    pub(crate) fn check_but_for_sorry(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Verdict {
         if !statement.kind.has_proof() {
             return Ok(());
         }
-        match self.run(known, file, statement) {
-            Ok(first_sorry) => sorry_verdict(first_sorry),
-            Err(error) => Err(error.in_proof(self.offset)),
-        }
+        self.run(known, file, statement).map_err(|error| error.in_proof(self.offset))
     }
 
-    /// Returns the offset of the first Sorry.
-    fn run(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Result<usize> {
-        self.start(known, statement)?;
-        let mut first_sorry = NO_SORRY;
+    pub(crate) fn forget_sorry(&mut self) {
+        self.has_sorry = 0;
+    }
+
+    /// The verdict on proofs that have no other fault.
+    pub(crate) fn sorry_verdict(&self) -> Verdict {
+        if self.has_sorry == 0 { Ok(()) } else { Err(Sorry.in_proof(self.first_sorry)) }
+    }
+
+    #[inline(never)]
+    fn run(&mut self, known: &Declarations, file: &[u8], statement: &Statement) -> Result {
+        routine!(run_proof);
+        let signature = known.signature(statement);
+        self.start(known, statement, signature)?;
         let mut fuel = Fuel::FULL;
         loop {
-            marker!(next_command, changes(first_sorry), state(self));
+            marker!(next_command, state(self));
             fuel.spend()?;
             self.quick_commands(known, file);
             let command = Command::at(file, self.offset)?;
             if command.op == op::END {
                 ensure(self.offset + command.size == statement.end, StatementLength)?;
-                self.finish(known, statement)?;
-                return Ok(first_sorry);
-            }
-            if command.op == op::SORRY {
-                first_sorry = first_sorry.min(self.offset);
+                return self.finish(known, statement, signature);
             }
             self.command(known, command, statement)?;
             self.offset += command.size;
@@ -87,7 +91,7 @@ impl Prover {
     }
 
     /// Forgets the last proof, and saves a variable for each argument.
-    fn start(&mut self, known: &Declarations, statement: &Statement) -> Result {
+    fn start(&mut self, known: &Declarations, statement: &Statement, signature: Signature) -> Result {
         self.offset = statement.proof;
         self.depth = 0;
         self.bound_variables = 0;
@@ -99,7 +103,6 @@ impl Prover {
         self.heap.clear();
         self.hypotheses.clear();
 
-        let signature = known.signature(statement);
         for index in 0..signature.arity() {
             marker!(make_arguments, reads(index), state(self));
             let binder = known.binder(signature, index);
@@ -111,13 +114,13 @@ impl Prover {
     }
 
     /// Checks that the one entry left is the declared statement.
-    fn finish(&mut self, known: &Declarations, statement: &Statement) -> Result {
+    fn finish(&mut self, known: &Declarations, statement: &Statement, signature: Signature) -> Result {
+        marker!(finish_proof, state(self));
         ensure(self.depth == 1, StackLeftOver)?;
         let formula = if statement.kind == Kind::Theorem { self.pop_proof()? } else { self.pop_expression()? };
         let sort = self.store.head(formula).sort();
         ensure(statement.kind == Kind::Def || known.has(sort, Modifier::Provable), NotProvable)?;
 
-        let signature = known.signature(statement);
         ensure(self.hypotheses.len == signature.hypotheses(), StatementMismatch)?;
         self.stack.lay_out(signature, &self.hypotheses, &self.heap, formula);
         ensure(self.matches(known, signature, 0), StatementMismatch)?;
@@ -134,6 +137,7 @@ impl Prover {
     /// Whether the stack matches a pattern, with the first argument at the depth `origin`.
     #[inline(never)]
     fn matches(&mut self, known: &Declarations, pattern: Signature, origin: usize) -> bool {
+        routine!(stack_matches);
         known.matches(pattern, &self.store, self.stack.slots(origin))
     }
 

@@ -6,11 +6,12 @@
 //! no branch. The two most frequent commands have one each, so that the next can be read without waiting for a size.
 
 use super::Prover;
+use super::variables::Fit;
 use crate::declarations::Declarations;
 use crate::error::Error::HeapLimit;
 use crate::limits::SLOTS;
 use crate::mmb::{Command, ONE_BYTE, bytes_at, op};
-use crate::store::NARROW;
+use crate::store::{NARROW, Node};
 use crate::types::Head;
 
 /// The values of `Prover::quick_ref`.
@@ -28,6 +29,7 @@ impl Prover {
     /// Runs commands from `self.offset` on, for as long as it can.
     #[inline(never)]
     pub(super) fn quick_commands(mut self: &mut Self, mut known: &Declarations, file: &[u8]) {
+        routine!(quick_commands);
         let Some(last) = file.len().checked_sub(Command::LONGEST) else { return };
         let mut offset = self.offset;
         let mut depth = self.depth;
@@ -68,6 +70,7 @@ impl Prover {
     #[inline(always)]
     fn quick_reference(&mut self, command: Command, at: Progress) -> Option<Progress> {
         usually(command.data < self.heap.len)?;
+        choice!(number = command.data);
         self.stack[at.depth] = self.heap[command.data];
         Some(at.after(command, at.depth))
     }
@@ -75,6 +78,7 @@ impl Prover {
     #[inline(always)]
     fn quick_term(&mut self, known: &Declarations, command: Command, at: Progress) -> Option<Progress> {
         usually(command.data < self.terms)?;
+        choice!(number = command.data);
         let term = &known.terms[command.data];
         let arity = term.signature.arity() as usize;
         usually(arity <= NARROW as usize)?;
@@ -82,7 +86,7 @@ impl Prover {
         let base = at.depth - arity;
         let application =
             self.store.add_narrow(term.head, &term.demands, arity as u32, self.stack.narrow_run(base)).ok()?;
-        self.heap.push_if(command.op % 2 == 1, application, HeapLimit).ok()?;
+        self.save_if_asked(command, application)?;
         self.stack[base] = application;
         Some(at.after(command, base))
     }
@@ -90,6 +94,7 @@ impl Prover {
     #[inline(always)]
     fn quick_theorem(&mut self, known: &Declarations, command: Command, at: Progress) -> Option<Progress> {
         usually(command.data < self.theorems)?;
+        choice!(number = command.data);
         let theorem = known.theorems[command.data];
         let origin = at.depth.wrapping_sub(theorem.arity() as usize + 1);
         let base = origin.wrapping_sub(theorem.hypotheses() as usize);
@@ -97,13 +102,20 @@ impl Prover {
         usually(base < at.depth)?;
         if theorem.needs_check() {
             core::hint::cold_path();
-            self.check_arguments(known, theorem, origin).ok()?;
+            usually(self.check_arguments(known, theorem, origin) == Fit::Good)?;
         }
         usually(known.matches(theorem, &self.store, self.stack.slots(origin)))?;
         let proof = self.store.add_proof(self.stack[at.depth - 1]).ok()?;
-        self.heap.push_if(command.op % 2 == 1, proof, HeapLimit).ok()?;
+        self.save_if_asked(command, proof)?;
         self.stack[base] = proof;
         Some(at.after(command, base))
+    }
+
+    #[inline(always)]
+    fn save_if_asked(&mut self, command: Command, node: Node) -> Option<()> {
+        let is_saved = command.op % 2 == 1;
+        choice!(saving = is_saved);
+        self.heap.push_if(is_saved, node, HeapLimit).ok()
     }
 }
 

@@ -26,16 +26,34 @@ pub struct Substitution {
     arguments: Array<Argument, BINDERS>,
 }
 
+/// Whether a theorem's arguments suit it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Fit {
+    Good,
+    WrongType,
+    NotDisjoint,
+}
+
+impl Fit {
+    #[inline(always)]
+    pub fn verdict(self) -> Result {
+        ensure(self == Self::Good, if self == Self::WrongType { ArgumentType } else { Disjointness })
+    }
+}
+
 impl Prover {
     /// Checks the sorts and the disjointness of a theorem's arguments, which are on the stack from the depth `origin`.
     #[inline(never)]
-    pub(super) fn check_arguments(&mut self, known: &Declarations, theorem: Signature, origin: usize) -> Result {
+    pub(super) fn check_arguments(&mut self, known: &Declarations, theorem: Signature, origin: usize) -> Fit {
+        routine!(check_arguments);
         let mut bound: u32 = 0;
         for index in 0..theorem.arity() {
             marker!(check_sorts, changes(bound), reads(index), state(self));
             let binder = known.binder(theorem, index);
             let given = self.store.type_of(self.stack[origin + index as usize]);
-            ensure(given.head().fits(binder.head()), ArgumentType)?;
+            if !given.head().fits(binder.head()) {
+                return Fit::WrongType;
+            }
             self.substitution.arguments[index] = Argument { binder, variables: given.variables() };
             // For a regular argument this is past the images in use.
             self.substitution.images[bound] = given.variables();
@@ -44,9 +62,11 @@ impl Prover {
         for number in 0..bound {
             marker!(check_disjointness, reads(number));
             let forbidden = self.substitution.apart_from(Variables::only(number), theorem.arity());
-            ensure(self.substitution.images[number].avoids(forbidden), Disjointness)?;
+            if !self.substitution.images[number].avoids(forbidden) {
+                return Fit::NotDisjoint;
+            }
         }
-        Ok(())
+        Fit::Good
     }
 }
 
@@ -75,6 +95,7 @@ impl FreeVariables {
     /// The store holds only expressions, so going through it in order comes to each node after its children.
     #[inline(never)]
     pub fn of(&mut self, body: Node, known: &Declarations, store: &Store) -> Result<Variables> {
+        routine!(free_in_body);
         // The body has matched a pattern, so this holds.
         ensure((body.place() as usize) < SLOTS, StoreLimit)?;
         let mut node = Node::FIRST;
@@ -116,7 +137,7 @@ impl FreeVariables {
         while variables != Variables::NONE {
             image |= self.images[variables.lowest()];
             variables = variables.without_lowest();
-            marker!(image, changes(variables, image));
+            marker!(image_of, changes(variables, image));
         }
         image
     }

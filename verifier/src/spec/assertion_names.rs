@@ -3,8 +3,8 @@
 //! A large spec has far more of these than of all other tokens, and never uses them again. Among the symbols they would
 //! push those that are used out of the cache.
 
-use super::symbols::{LONGEST_CHAIN, bucket_mask, hash};
-use crate::error::{Error::*, Result, ensure};
+use super::symbols::{LONGEST_CHAIN, hash};
+use crate::error::{Error::*, Result};
 use crate::limits::THEOREMS;
 use crate::list::{Array, List};
 use crate::marker::prefetch;
@@ -21,37 +21,36 @@ impl Name {
     pub const NONE: Self = Self { start: 0, end: 0, hash: 0 };
 
     #[inline(always)]
-    pub fn new(text: &[u8], start: usize, end: usize) -> Self {
+    pub fn new(text: &[u8], start: usize, end: usize) -> Result<Self> {
         let mut name = Self { start: start as u32, end: end as u32, hash: 0 };
         let mut mixed: u64 = 0;
-        let bytes = name.bytes(text);
+        let bytes = name.bytes(text)?;
         for index in 0..bytes.len() {
             marker!(hash_name, changes(mixed), reads(index));
             mixed = mixed.wrapping_mul(131).wrapping_add(bytes[index].into());
         }
         name.hash = hash(mixed);
-        name
+        Ok(name)
     }
 
     #[inline(always)]
-    pub fn bytes(self, text: &[u8]) -> &[u8] {
-        let end = text.len().min(self.end as usize);
-        &text[end.min(self.start as usize)..end]
+    pub fn bytes(self, text: &[u8]) -> Result<&[u8]> {
+        text.get(self.start as usize..self.end as usize).ok_or(ExpectedName)
     }
 
-    fn is_same_as(self, other: Self, text: &[u8]) -> bool {
-        let own = self.bytes(text);
-        let others = other.bytes(text);
+    fn differs_from(self, other: Self, text: &[u8]) -> Result {
+        let own = self.bytes(text)?;
+        let others = other.bytes(text)?;
         if own.len() != others.len() {
-            return false;
+            return Ok(());
         }
         for index in 0..own.len() {
             marker!(compare_names, reads(index));
             if own[index] != others[index] {
-                return false;
+                return Ok(());
             }
         }
-        true
+        Err(DuplicateName)
     }
 }
 
@@ -72,8 +71,8 @@ pub struct AssertionNames {
 }
 
 impl AssertionNames {
-    pub fn start(&mut self, text_length: usize) {
-        self.bucket_mask = bucket_mask(text_length);
+    pub fn start(&mut self, bucket_mask: u32) {
+        self.bucket_mask = bucket_mask;
     }
 
     /// The bucket is seldom in the cache. This has it loaded while the rest of the statement is lexed.
@@ -83,6 +82,7 @@ impl AssertionNames {
 
     #[inline(never)]
     pub fn add(&mut self, name: Name, text: &[u8]) -> Result {
+        routine!(add_assertion_name);
         let bucket = name.hash & self.bucket_mask;
         let mut next = self.buckets[bucket];
         for _ in 0..LONGEST_CHAIN {
@@ -93,7 +93,9 @@ impl AssertionNames {
                 return Ok(());
             }
             let entry = self.entries[next - 1];
-            ensure(entry.name.hash != name.hash || !entry.name.is_same_as(name, text), DuplicateName)?;
+            if entry.name.hash == name.hash {
+                entry.name.differs_from(name, text)?;
+            }
             next = entry.next;
         }
         Err(NameLimit)

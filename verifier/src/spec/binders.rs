@@ -14,6 +14,7 @@ impl Spec {
     /// Reads the signature of a term, a def or a notation, and returns its return type.
     #[inline(never)]
     pub(super) fn term_signature(&mut self, known: &Declarations, kind: Kind) -> Result<Type> {
+        routine!(parse_term_signature);
         self.binders(known, kind)?;
         let mut fuel = Fuel::FULL;
         loop {
@@ -51,9 +52,10 @@ impl Spec {
     /// Reads the groups in brackets, and the colon after them.
     #[inline(never)]
     fn binders(&mut self, known: &Declarations, kind: Kind) -> Result {
+        routine!(parse_binders);
         let mut fuel = Fuel::FULL;
         loop {
-            marker!(binder_groups, state(self));
+            marker!(parse_binders, state(self));
             fuel.spend()?;
             let closing = match self.tokens.take() {
                 Token::OPEN => Token::CLOSE,
@@ -118,12 +120,13 @@ impl Spec {
     /// The names of hypotheses only say how many there are.
     #[inline(never)]
     fn hypothesis_group(&mut self, known: &Declarations, names: Range<u32>) -> Result {
+        routine!(hypothesis_group);
         let claim = self.claim(known)?;
         // Each copy is compared with the pattern, so their tokens together have a limit.
         let tokens = self.tokens.at - names.end;
         ensure((names.end - names.start) as usize * tokens as usize <= STORE, StoreLimit)?;
         for at in names {
-            marker!(hypothesis_group, reads(at), state(self));
+            marker!(add_hypotheses, reads(at), state(self));
             self.add_hypothesis(claim)?;
         }
         Ok(())
@@ -138,11 +141,12 @@ impl Spec {
     /// `sort x y ...`, where the names are those of bound arguments.
     #[inline(never)]
     fn written_type(&mut self) -> Result<Type> {
+        routine!(parse_type);
         let sort = self.sort()?;
         let mut dependencies = Variables::NONE;
         let mut fuel = Fuel::FULL;
         loop {
-            marker!(dependencies, changes(dependencies), state(self));
+            marker!(parse_dependencies, changes(dependencies), state(self));
             fuel.spend()?;
             if !self.is_at_name() {
                 return Ok(Type::new(Head::regular(sort), dependencies));
@@ -150,7 +154,7 @@ impl Spec {
             let variable = self.variable()?;
             let its_type = self.store.type_of(variable);
             ensure(its_type.head().is_bound(), Dependencies)?;
-            ensure(its_type.variables().is_within(Variables::first(self.scope.bound)), Dependencies)?;
+            ensure(its_type.variables().are_below(self.scope.bound), Dependencies)?;
             dependencies |= its_type.variables();
         }
     }

@@ -75,6 +75,7 @@ impl Spec {
     /// `coercion t: source > target;`
     #[inline(never)]
     pub(super) fn coercion_statement(&mut self, known: &Declarations) -> Result {
+        routine!(parse_coercion);
         let name = self.name()?;
         let term = self.term_named(known, name)?;
         self.require(Token::COLON, ExpectedColon)?;
@@ -95,8 +96,9 @@ impl Spec {
     /// Wraps `node` in coercions until it can stand for `variable`.
     #[inline(never)]
     pub(super) fn coerce(&mut self, mut node: Node, variable: Head) -> Result<Node> {
+        routine!(coerce_node);
         for _ in 0..SORTS {
-            marker!(coerce, changes(node), state(self));
+            marker!(coerce_node, changes(node), state(self));
             let head = self.store.head(node);
             if head.fits(variable) {
                 return Ok(node);
@@ -109,7 +111,9 @@ impl Spec {
     }
 
     /// Reads a formula, and coerces it to a provable sort if it has none.
+    #[inline(never)]
     pub(super) fn claim(&mut self, known: &Declarations) -> Result<Node> {
+        routine!(parse_claim);
         let node = self.formula()?;
         let sort = self.store.head(node).sort();
         if known.has(sort, Modifier::Provable) {

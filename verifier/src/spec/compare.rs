@@ -10,6 +10,7 @@ use crate::store::Node;
 impl Spec {
     #[inline(never)]
     pub(super) fn binders_match(&self, known: &Declarations, signature: Signature) -> bool {
+        routine!(binders_match);
         if self.scope.arguments.len != signature.arity() {
             return false;
         }
@@ -25,6 +26,7 @@ impl Spec {
     /// Matches the pattern as a proof would, except that linked nodes need only be equal.
     #[inline(never)]
     pub(super) fn compare_formulas(&mut self, known: &Declarations, pattern: Signature, formula: Node) -> Result {
+        routine!(compare_formulas);
         ensure(self.hypotheses.len == pattern.hypotheses(), FormulasDiffer)?;
         self.stack.lay_out(pattern, &self.hypotheses, &self.scope.arguments, formula);
         let slots = self.stack.slots(0);

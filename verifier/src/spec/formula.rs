@@ -47,18 +47,20 @@ impl Spec {
     /// Reads from an opening `$` to the closing one.
     #[inline(never)]
     pub(super) fn formula(mut self: &mut Self) -> Result<Node> {
+        routine!(parse_formula);
         self.require(Token::DOLLAR, ExpectedMath)?;
         self.frames.clear();
         let Frame { mut rest, mut base, .. } = Frame::WHOLE_FORMULA;
         let mut fuel = Fuel::FULL;
         loop {
-            marker!(formula, changes(rest, base, self));
+            marker!(parse_parts, changes(rest, base, self));
             fuel.spend()?;
             let frame = Frame { rest, parentheses: 0, base };
-            let step = match *self.grammar.part(rest) {
+            let step = match self.grammar.part(rest) {
                 Part::Operand(operand) => self.start_operand(frame, operand)?,
                 Part::End { level, head, arity } => {
-                    let node = self.store.add_application(head, Variables::NONE, arity, &self.stack, base as usize)?;
+                    let node =
+                        self.store.add_application(head, Variables::NONE, arity.into(), &self.stack, base as usize)?;
                     let outer = self.frames.pop().ok_or(ExpectedToken)?;
                     self.after_phrase(outer, self.operand_of(outer)?, Phrase { node, head, level })?
                 }
@@ -154,7 +156,7 @@ impl Spec {
     /// A frame that is set aside, and an infix notation, are always at an operand.
     #[inline(always)]
     fn operand_of(&self, frame: Frame) -> Result<Operand> {
-        match *self.grammar.part(frame.rest) {
+        match self.grammar.part(frame.rest) {
             Part::Operand(operand) => Ok(operand),
             _ => Err(ExpectedToken),
         }

@@ -42,7 +42,6 @@ impl Notation {
 
 /// A place for a phrase of at least `level`, which has to fit `binder`. It is argument `index` of `arity`.
 #[derive(Clone, Copy)]
-#[repr(C)]
 pub struct Operand {
     pub level: Level,
     pub binder: Head,
@@ -52,7 +51,6 @@ pub struct Operand {
 
 /// The token that selects a notation is not one of its parts.
 #[derive(Clone, Copy)]
-#[repr(u32)]
 pub enum Part {
     Operand(Operand),
     Constant(Token),
@@ -60,7 +58,7 @@ pub enum Part {
     End {
         level: Level,
         head: Head,
-        arity: u32,
+        arity: u16,
     },
 }
 
@@ -71,16 +69,55 @@ impl Part {
     }
 
     pub fn end(term: &Term, level: Level) -> Self {
-        Self::End { level, head: term.head, arity: term.signature.arity() }
+        Self::End { level, head: term.head, arity: term.signature.arity() as u16 }
+    }
+}
+
+/// A part in the arena. Unlike an enum it has no bytes that are undefined, and no value that the compiler rules out.
+#[derive(Clone, Copy)]
+#[repr(C)]
+struct StoredPart {
+    kind: u32,
+    level: Level,
+    /// An operand's binder, a constant's token, or the head at the end.
+    content: u32,
+    index: u16,
+    arity: u16,
+}
+
+impl StoredPart {
+    const OPERAND: u32 = 0;
+    const CONSTANT: u32 = 1;
+    const END: u32 = 2;
+
+    #[inline(always)]
+    fn of(part: Part) -> Self {
+        match part {
+            Part::Operand(Operand { level, binder, index, arity }) => {
+                Self { kind: Self::OPERAND, level, content: binder.0, index, arity }
+            }
+            Part::Constant(token) => {
+                Self { kind: Self::CONSTANT, level: Level::LOWEST, content: token.0, index: 0, arity: 0 }
+            }
+            Part::End { level, head, arity } => Self { kind: Self::END, level, content: head.0, index: 0, arity },
+        }
+    }
+
+    #[inline(always)]
+    fn part(&self) -> Part {
+        let Self { kind, level, content, index, arity } = *self;
+        match kind {
+            Self::OPERAND => Part::Operand(Operand { level, binder: Head(content), index, arity }),
+            Self::END => Part::End { level, head: Head(content), arity },
+            _ => Part::Constant(Token(content)),
+        }
     }
 }
 
 /// The side to which the operators of a level group.
 #[derive(Clone, Copy, PartialEq, Eq)]
-#[repr(u8)]
 pub enum Grouping {
-    Neither,
-    Left,
+    Left = 1,
     Right,
 }
 
@@ -93,8 +130,9 @@ pub struct Levels {
 
 #[repr(C)]
 pub struct Grammar {
-    parts: List<Part, SYNTAX>,
-    groupings: Array<Grouping, { 2 * Level::MAX.0 as usize }>,
+    parts: List<StoredPart, SYNTAX>,
+    /// For each level a `Grouping`, or else zero.
+    groupings: Array<u8, { 2 * Level::MAX.0 as usize }>,
 }
 
 impl Grammar {
@@ -102,8 +140,9 @@ impl Grammar {
         self.parts.len = Notation::NONE.rest().0;
     }
 
-    pub fn part(&self, notation: Notation) -> &Part {
-        &self.parts[notation.0]
+    #[inline(always)]
+    pub fn part(&self, notation: Notation) -> Part {
+        self.parts[notation.0].part()
     }
 
     /// The notation that starts with the next part to be added.
@@ -111,13 +150,19 @@ impl Grammar {
         Notation(self.parts.len)
     }
 
-    #[inline(never)]
+    #[inline(always)]
     pub fn add(&mut self, part: Part) -> Result {
+        self.add_stored(StoredPart::of(part))
+    }
+
+    #[inline(never)]
+    fn add_stored(&mut self, part: StoredPart) -> Result {
         self.parts.push(part, NotationLimit)
     }
 
     #[inline(never)]
     pub fn add_in_order(&mut self, known: &Declarations, term: &Term, levels: Levels) -> Result<Notation> {
+        routine!(add_in_order);
         let Levels { own, last_operand, other_operands } = levels;
         let notation = self.next();
         for index in 0..term.signature.arity() {
@@ -132,8 +177,8 @@ impl Grammar {
     /// A level groups to one side only.
     pub fn group(&mut self, level: Level, side: Grouping) -> Result {
         let old = self.groupings[level.0];
-        ensure(old == Grouping::Neither || old == side, Associativity)?;
-        self.groupings[level.0] = side;
+        ensure(old == 0 || old == side as u8, Associativity)?;
+        self.groupings[level.0] = side as u8;
         Ok(())
     }
 }

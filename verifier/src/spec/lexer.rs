@@ -106,7 +106,7 @@ impl Lexer {
     #[inline(always)]
     fn end_of_math_token(&self, text: &[u8], mut offset: usize, mode: Mode) -> usize {
         loop {
-            marker!(math_token, changes(offset));
+            marker!(end_of_math_token, changes(offset));
             let Some(&[last, next]) = text.get(offset..).and_then(<[u8]>::first_chunk) else {
                 return text.len();
             };
@@ -127,7 +127,7 @@ fn is_in_name(byte: u8) -> bool {
 #[inline(always)]
 pub fn end_of_blanks(text: &[u8], mut offset: usize) -> usize {
     loop {
-        marker!(blanks, changes(offset));
+        marker!(end_of_blanks, changes(offset));
         match text.get(offset) {
             Some(b' ' | b'\n') => offset += 1,
             _ => return offset,
@@ -138,7 +138,7 @@ pub fn end_of_blanks(text: &[u8], mut offset: usize) -> usize {
 #[inline(always)]
 pub fn end_of_name(text: &[u8], mut offset: usize) -> usize {
     loop {
-        marker!(name, changes(offset));
+        marker!(end_of_name, changes(offset));
         match text.get(offset) {
             Some(&byte) if is_in_name(byte) => offset += 1,
             _ => return offset,
@@ -169,5 +169,7 @@ fn end_of_comment(text: &[u8], mut offset: usize) -> usize {
 #[inline(always)]
 pub fn bytes_below(limit: u8, bytes: u64) -> u64 {
     const ONES: u64 = u64::from_le_bytes([1; 8]);
-    bytes.wrapping_sub(ONES * u64::from(limit)) & !bytes & ONES << 7
+    let mut lowered = bytes.wrapping_sub(ONES * u64::from(limit));
+    pin!(lowered);
+    lowered & !bytes & ONES << 7
 }

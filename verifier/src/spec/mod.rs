@@ -30,7 +30,7 @@ use crate::declarations::Declarations;
 use crate::error::{Error, Error::*, Result, Verdict, ensure};
 use crate::limits::{BINDERS, SLOTS};
 use crate::list::List;
-use crate::mmb::Statement;
+use crate::mmb::{Kind, Statement};
 use crate::stack::Stack;
 use crate::store::{Node, Store};
 use assertion_names::AssertionNames;
@@ -38,18 +38,46 @@ use coercion::Coercions;
 use formula::Frame;
 use grammar::Grammar;
 use scope::Scope;
-use symbols::Symbols;
+use symbols::{Symbols, bucket_mask};
 use token::Token;
 use tokens::Tokens;
 
 /// The spec's first node is never used, so that zero can stand for none.
 const NO_NODE: Node = Node::FIRST;
 
+/// What the proof file declares next.
+#[repr(C)]
+struct Proved {
+    /// A `Kind`, or `NO_KIND` at the end of the file.
+    kind: u32,
+    /// Its number among the sorts, the terms or the theorems.
+    number: u32,
+    modifiers: u32,
+}
+
+impl Proved {
+    const NO_KIND: u32 = u32::MAX;
+
+    #[inline(always)]
+    fn of(statement: &Option<Statement>) -> Self {
+        let Some(Statement { kind, sorts, terms, theorems, entry, .. }) = *statement else {
+            return Self { kind: Self::NO_KIND, number: 0, modifiers: 0 };
+        };
+        let number = match kind {
+            Kind::Sort => sorts,
+            Kind::Term | Kind::Def => terms,
+            Kind::Axiom | Kind::Theorem => theorems,
+        };
+        Self { kind: kind as u32, number, modifiers: entry.modifiers().into() }
+    }
+}
+
 /// The state of the spec's parser.
 #[repr(C)]
 pub struct Spec {
     /// The nodes below this are terms without arguments, which outlive their statement.
     floor: Node,
+    proved: Proved,
     tokens: Tokens,
     scope: Scope,
     /// For each hypothesis of the statement, a node that stands for its proof.
@@ -70,26 +98,38 @@ pub struct Spec {
 impl Spec {
     /// Checks that `text` goes on with `statement`, unless that is local, or that it ends if there is none.
     /// It is called for each statement in order, with the same text.
-    #[inline(never)]
+    #[inline(always)]
     pub fn expect(&mut self, text: &[u8], known: &Declarations, statement: &Option<Statement>) -> Verdict {
-        if statement.as_ref().is_some_and(|statement| statement.is_local) {
+        if statement.as_ref().is_some_and(|statement| statement.is_local != 0) {
             return Ok(());
         }
+        self.proved = Proved::of(statement);
+        self.expect_proved(text, known)
+    }
+
+    #[inline(never)]
+    fn expect_proved(&mut self, text: &[u8], known: &Declarations) -> Verdict {
+        routine!(expect_proved);
         if self.floor == NO_NODE {
             self.start(text).map_err(|error| error.in_spec(0))?;
         }
-        self.next_statement(text, known, statement).map_err(|error| error.in_spec(self.tokens.blamed(text)))
+        self.next_statement(text, known).map_err(|error| error.in_spec(self.tokens.blamed(text)))
     }
 
+    #[cold]
+    #[inline(never)]
     fn start(&mut self, text: &[u8]) -> Result {
         ensure(text.len() <= i32::MAX as usize, StatementLimit)?;
         ensure(!matches!(text, [0xEF, 0xBB, 0xBF, ..]), ByteOrderMark)?;
         ensure(!matches!(text, [0xFF, 0xFE, ..] | [0xFE, 0xFF, ..] | [0, 1..=255, ..] | [1..=255, 0, ..]), Utf16)?;
+        marker!(start_spec, state(self));
+        let mask = bucket_mask(text.len());
+        choice!(mask = mask);
         self.floor = NO_NODE.next(0);
         self.grammar.start();
-        self.symbols.start(text.len());
-        self.assertion_names.start(text.len());
-        self.tokens.start(&mut self.symbols, &self.assertion_names)
+        self.symbols.start(mask);
+        self.assertion_names.start(mask);
+        self.tokens.lexer.renew_mode()
     }
 
     fn is_at_name(&self) -> bool {

@@ -20,6 +20,7 @@ impl Spec {
     /// Parses a statement that starts with one of the keywords for notation, other than `coercion`.
     #[inline(never)]
     pub(super) fn notation_statement(&mut self, known: &Declarations, keyword: Token) -> Result {
+        routine!(parse_notation);
         match keyword {
             Token::DELIMITER => self.delimiters(),
             Token::NOTATION => self.general_notation(known),
@@ -40,6 +41,7 @@ impl Spec {
 
     #[inline(never)]
     fn delimiter_list(&mut self, side: Side) -> Result {
+        routine!(parse_delimiters);
         self.require(Token::DOLLAR, ExpectedMath)?;
         let mut fuel = Fuel::FULL;
         loop {
@@ -82,6 +84,7 @@ impl Spec {
 
     #[inline(never)]
     fn define_infix(&mut self, known: &Declarations, term: &Term, constant: Constant, side: Grouping) -> Result {
+        routine!(define_infix);
         let Constant { token, level } = constant;
         ensure(term.signature.arity() == 2, NotationType)?;
         self.symbols[token].define_level(level)?;
@@ -144,6 +147,7 @@ impl Spec {
     /// `($token$: level)`
     #[inline(never)]
     fn bracketed_constant(&mut self) -> Result<Constant> {
+        routine!(parse_bracketed);
         self.require(Token::OPEN, ExpectedBracket)?;
         let constant = self.constant(Token::COLON, ExpectedColon)?;
         self.require(Token::CLOSE, ExpectedBracket)?;
@@ -153,6 +157,7 @@ impl Spec {
     /// `$token$ separator level`. A delimiter may split the token, which only means that no formula can use it.
     #[inline(never)]
     fn constant(&mut self, separator: Token, missing: Error) -> Result<Constant> {
+        routine!(parse_constant);
         self.require(Token::DOLLAR, ExpectedMath)?;
         let token = self.tokens.take();
         ensure(!matches!(token, Token::OPEN | Token::CLOSE | Token::DOLLAR), BadToken)?;

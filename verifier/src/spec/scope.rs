@@ -30,8 +30,9 @@ impl Spec {
     /// Forgets the last statement's variables and nodes.
     #[inline(never)]
     pub(super) fn leave_scope(&mut self) {
+        routine!(leave_scope);
         for index in (0..self.scope.bindings.len).rev() {
-            marker!(leave_scope, reads(index), state(self));
+            marker!(unbind_names, reads(index), state(self));
             let Binding { name, hidden } = self.scope.bindings[index];
             self.symbols[name].atom = hidden;
         }

@@ -93,7 +93,7 @@ pub fn is_name(text: &[u8]) -> bool {
 #[inline(always)]
 fn is_number(text: &[u8]) -> bool {
     for index in 0..text.len() {
-        marker!(digits, reads(index));
+        marker!(all_digits, reads(index));
         if !text[index].is_ascii_digit() {
             return false;
         }
@@ -101,14 +101,60 @@ fn is_number(text: &[u8]) -> bool {
     !matches!(text, [b'0', _, ..])
 }
 
+/// At most eight bytes, with the last one lowest.
+const fn piece(bytes: &[u8]) -> u64 {
+    match bytes {
+        [] => 0,
+        [others @ .., last] => piece(others) << 8 | *last as u64,
+    }
+}
+
 pub fn hash(bytes: u64) -> u32 {
     (bytes.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32) as u32
 }
 
 impl Symbols {
-    pub fn start(&mut self, text_length: usize) {
-        self.newest = Token::DOLLAR;
-        self.bucket_mask = bucket_mask(text_length);
+    /// Adds the reserved tokens. They are not in a table, as the proof knows no data of the program but its code.
+    pub fn start(&mut self, bucket_mask: u32) {
+        self.bucket_mask = bucket_mask;
+        self.reserve(Token::OPEN, const { piece(b"(") });
+        self.reserve(Token::CLOSE, const { piece(b")") });
+        self.reserve(Token::OPEN_BRACE, const { piece(b"{") });
+        self.reserve(Token::CLOSE_BRACE, const { piece(b"}") });
+        self.reserve(Token::COLON, const { piece(b":") });
+        self.reserve(Token::ARROW, const { piece(b">") });
+        self.reserve(Token::EQUALS, const { piece(b"=") });
+        self.reserve(Token::DOT, const { piece(b".") });
+        self.reserve(Token::UNDERSCORE, const { piece(b"_") });
+        self.reserve(Token::PURE, const { piece(b"pure") });
+        self.reserve(Token::STRICT, const { piece(b"strict") });
+        self.reserve(Token::PROVABLE, const { piece(b"provable") });
+        self.reserve(Token::FREE, const { piece(b"free") });
+        self.reserve(Token::SORT, const { piece(b"sort") });
+        self.reserve(Token::TERM, const { piece(b"term") });
+        self.reserve(Token::DEF, const { piece(b"def") });
+        self.reserve(Token::AXIOM, const { piece(b"axiom") });
+        self.reserve(Token::THEOREM, const { piece(b"theorem") });
+        self.reserve(Token::COERCION, const { piece(b"coercion") });
+        self.reserve(Token::PREFIX, const { piece(b"prefix") });
+        self.reserve(Token::INFIXL, const { piece(b"infixl") });
+        self.reserve(Token::INFIXR, const { piece(b"infixr") });
+        self.reserve(Token::NOTATION, const { piece(b"notation") });
+        self.reserve(Token::PREC, const { piece(b"prec") });
+        self.reserve(Token::MAX, const { piece(b"max") });
+        self.reserve(Token::IMPORT, const { piece(b"import") });
+        self.reserve(Token::INPUT, const { piece(b"input") });
+        self.reserve(Token::OUTPUT, const { piece(b"output") });
+        self.reserve(Token::DELIMITE, const { piece(b"delimite") });
+        self.reserve(Token::DELIMITER, const { piece(b"r") });
+    }
+
+    #[inline(never)]
+    fn reserve(&mut self, token: Token, piece: u64) {
+        routine!(reserve_token);
+        let follows = if token == Token::DELIMITER { Token::DELIMITE } else { Token::END };
+        self.insert(token, follows, piece, self.bucket(follows, piece));
+        self[token].class = if token < Token::PURE { Class::Other } else { Class::Name };
     }
 
     /// The bytes of a token, with the last one lowest, if there are at most eight.
@@ -120,6 +166,7 @@ impl Symbols {
     /// Finds or adds a token. None of its bytes is zero, so different pieces are different numbers.
     #[inline(never)]
     pub fn intern(&mut self, text: &[u8]) -> Result<Token> {
+        routine!(intern_token);
         let mut token = Token::END;
         let mut offset = 0;
         while offset < text.len() {
@@ -131,7 +178,7 @@ impl Symbols {
             }
             token = self.extend(token, piece)?;
             offset = end;
-            marker!(pieces, changes(token, offset), state(self));
+            marker!(spell_pieces, changes(token, offset), state(self));
         }
         self[token].class = if is_name(text) {
             Class::Name
@@ -146,7 +193,7 @@ impl Symbols {
     /// Finds or adds the token that is `follows` and then `piece`.
     #[inline(always)]
     fn extend(&mut self, follows: Token, piece: u64) -> Result<Token> {
-        let bucket = hash(piece ^ piece >> 29 ^ u64::from(follows.0) << 8) & self.bucket_mask;
+        let bucket = self.bucket(follows, piece);
         let mut token = self.buckets[bucket];
         for _ in 0..LONGEST_CHAIN {
             marker!(search_bucket, changes(token));
@@ -166,10 +213,20 @@ impl Symbols {
     fn add(&mut self, follows: Token, piece: u64, bucket: u32) -> Result<Token> {
         let token = Token(self.newest.0 + 1);
         ensure((token.0 as usize) < SYNTAX, NameLimit)?;
+        self.insert(token, follows, piece, bucket);
+        Ok(token)
+    }
+
+    #[inline(always)]
+    fn insert(&mut self, token: Token, follows: Token, piece: u64, bucket: u32) {
         self.spellings[token.0] = Spelling { piece, follows, next_in_bucket: self.buckets[bucket] };
         self.buckets[bucket] = token;
         self.newest = token;
-        Ok(token)
+    }
+
+    #[inline(always)]
+    fn bucket(&self, follows: Token, piece: u64) -> u32 {
+        hash(piece ^ piece >> 29 ^ u64::from(follows.0) << 8) >> (32 - SYNTAX.ilog2()) & self.bucket_mask
     }
 }
 

@@ -11,9 +11,7 @@ impl Token {
     pub const SEMICOLON: Self = Self(1);
     pub const DOLLAR: Self = Self(2);
 
-    /// These are read before anything else, which gives them the next numbers.
-    pub const RESERVED: &[u8] = b"( ) { } : > = . _ pure strict provable free sort term def axiom theorem \
-        coercion prefix infixl infixr notation prec max import input output delimiter";
+    /// `Symbols::start` spells the rest.
     pub const OPEN: Self = Self(3);
     pub const CLOSE: Self = Self(4);
     pub const OPEN_BRACE: Self = Self(5);
@@ -43,7 +41,8 @@ impl Token {
     pub const IMPORT: Self = Self(28);
     pub const INPUT: Self = Self(29);
     pub const OUTPUT: Self = Self(30);
-    /// The first eight bytes of this take a number too.
+    /// The first eight bytes of the next.
+    pub const DELIMITE: Self = Self(31);
     pub const DELIMITER: Self = Self(32);
 
     pub fn declares_assertion(self) -> bool {

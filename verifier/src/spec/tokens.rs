@@ -36,6 +36,10 @@ impl Tokens {
         self.list[self.at]
     }
 
+    pub fn last(&self) -> Token {
+        self.list[self.list.len.wrapping_sub(1)]
+    }
+
     #[inline(always)]
     pub fn take(&mut self) -> Token {
         let token = self.peek();
@@ -53,19 +57,12 @@ impl Tokens {
         is_next
     }
 
-    /// Numbers the reserved tokens.
-    pub fn start(&mut self, symbols: &mut Symbols, names: &AssertionNames) -> Result {
-        self.lexer.renew_mode()?;
-        self.read_statement(Token::RESERVED, symbols, names)?;
-        self.end.offset = 0;
-        Ok(())
-    }
-
     /// Reads up to the next semicolon outside dollar signs, or else to the end of the text.
     #[inline(never)]
     pub fn read_statement(&mut self, text: &[u8], symbols: &mut Symbols, names: &AssertionNames) -> Result {
-        self.start = Place { offset: self.end.offset, mode: self.lexer.mode };
-        self.end = self.start;
+        routine!(read_statement);
+        self.end.mode = self.lexer.mode;
+        self.start = self.end;
         self.assertion_name = Name::NONE;
         self.list.clear();
         let mut fuel = Fuel::FULL;
@@ -92,6 +89,7 @@ impl Tokens {
     /// Reads on for as long as the words are remembered.
     #[inline(never)]
     fn recall_words(&mut self, text: &[u8]) {
+        routine!(recall_words);
         let Some(last) = text.len().checked_sub(ShortWord::LONGEST) else { return };
         let Place { mut offset, mut mode } = self.end;
         let mut count = self.list.len as usize;
@@ -143,8 +141,8 @@ impl Tokens {
         self.end.offset = end_of_blanks(text, self.end.offset);
         let lexeme = self.lex(text, symbols)?;
         if lexeme == Lexeme::OtherToken && self.list[0].declares_notation() {
-            self.start.mode = self.start.mode.with_whole_words();
-            self.end.mode = self.start.mode;
+            self.end.mode = self.end.mode.with_whole_words();
+            self.start.mode = self.end.mode;
         }
         Ok(lexeme.ends_statement())
     }
@@ -156,7 +154,7 @@ impl Tokens {
         if self.end.offset == start {
             return Ok(self.lex(text, symbols)?.ends_statement());
         }
-        self.assertion_name = Name::new(text, start, self.end.offset);
+        self.assertion_name = Name::new(text, start, self.end.offset)?;
         names.prefetch(self.assertion_name);
         self.list.push(Token::UNDERSCORE, StatementLimit)?;
         Ok(false)
@@ -165,6 +163,7 @@ impl Tokens {
     /// Reads one lexeme, and adds it to the list if it is a token.
     #[inline(never)]
     fn lex(&mut self, text: &[u8], symbols: &mut Symbols) -> Result<Lexeme> {
+        routine!(lex_one);
         let Place { offset, mode } = self.end;
         let (lexeme, after) = self.lexer.lexeme(text, offset, mode)?;
         self.end = Place { offset: after, mode: mode.after_dollars(u32::from(lexeme == Lexeme::Dollar)) };

@@ -18,6 +18,7 @@ const ENTRY_BITS: u32 = 12;
 pub struct ShortWord {
     /// Its bytes with the first one lowest, and then zeros.
     key: u64,
+    starts_with_dollar: bool,
     pub length: usize,
 }
 
@@ -32,14 +33,16 @@ impl ShortWord {
         if blanks == 0 {
             return None;
         }
-        let through_first_blank = blanks ^ (blanks - 1);
-        Some(Self { key: bytes & through_first_blank, length: blanks.trailing_zeros() as usize / 8 + 1 })
+        // This has all bits below the top one of the first blank, and beside those only bits that `bytes` lacks.
+        let through_first_blank = blanks - 1;
+        let length = blanks.trailing_zeros() as usize / 8 + 1;
+        Some(Self { key: bytes & through_first_blank, starts_with_dollar: bytes as u8 == b'$', length })
     }
 
     /// The mode after it, if it is remembered. It comes from the text, so the next word need not wait for the table.
     #[inline(always)]
     pub fn mode_after(self, mode: Mode) -> Mode {
-        mode.after_dollars(u32::from(self.key as u8 == b'$'))
+        mode.after_dollars(self.starts_with_dollar.into())
     }
 
     #[inline(always)]

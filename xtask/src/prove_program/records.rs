@@ -34,6 +34,10 @@ pub fn cuts(linked: &[u8]) -> Result<Vec<Cut>> {
     parse(section(linked, ".cuts")?, "cut point", cut)
 }
 
+pub fn records(linked: &[u8], name: &str) -> Result<Vec<Cut>> {
+    parse(section(linked, name)?, "record", cut)
+}
+
 pub fn signatures(linked: &[u8]) -> Result<Vec<Signature>> {
     parse(section(linked, ".contracts")?, "function", signature)
 }

@@ -39,7 +39,7 @@ impl Case<'_> {
             return Err(self.graph.points[head].site.failure("this loop's invariant has too many unknowns"));
         }
         let Class { binders, rank, claim, value } = self.describe(logic, head);
-        let class = logic.define(&self.name("ranks", head), value);
+        let class = logic.define(&self.name("ranks", head), &[], value);
         logic.forget_all();
         let mut equations = HashMap::default();
         for (unknown, bound) in [(rank[0], dummy(0))].into_iter().chain(binders.iter().copied()) {

@@ -9,7 +9,7 @@ mod system;
 
 pub use join::{Widening, join, widen};
 pub use linear::{Linear, Unknown};
-pub use system::System;
+pub use system::{Bound, System};
 
 use std::collections::BTreeMap;
 

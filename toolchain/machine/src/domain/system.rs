@@ -2,7 +2,9 @@
 
 use super::{Linear, Unknown};
 use foldhash::HashMap;
+use num_bigint::BigInt;
 use num_integer::Integer;
+use num_traits::{CheckedMul, CheckedSub, Signed, ToPrimitive};
 
 /// The simplex method stops here with the bound that it has.
 const MOST_PIVOTS: usize = 200;
@@ -13,7 +15,19 @@ const GENTLE: i128 = 1 << 12;
 pub struct System {
     pub facts: Vec<Linear>,
     about: HashMap<Unknown, Vec<usize>>,
+    /// Whether a search that overflows is done again with wider numbers, rather than with fewer facts.
+    pub is_exact: bool,
 }
+
+trait Number: Integer + Signed + CheckedMul + CheckedSub + ToPrimitive + Clone + From<i128> {}
+impl Number for i128 {}
+impl Number for BigInt {}
+
+/// The numbers are too narrow.
+struct Overflow;
+
+/// A scale, and multiples of facts.
+type Sum = (i128, Vec<(usize, i128)>);
 
 /// But for a constant, `scale` times the form's direction is the sum of these multiples of facts.
 pub struct Bound {
@@ -44,34 +58,50 @@ impl System {
 
     /// Any bound that is `enough` may be given in place of the best.
     pub fn bound(&self, form: &Linear, enough: i128, is_usable: &dyn Fn(usize) -> bool) -> Option<Bound> {
-        let divisor = form.divisor();
-        let finish = |scale: i128, multiples: Vec<(usize, i128)>| {
-            let part = |&(fact, factor): &(usize, i128)| self.facts[fact].constant.checked_mul(factor);
-            let sum = multiples.iter().try_fold(0i128, |sum, own| sum.checked_sub(part(own)?))?;
-            let value = Integer::div_ceil(&sum, &scale).checked_mul(divisor)?.checked_add(form.constant)?;
-            Some(Bound { value, scale, multiples })
-        };
-        let edge = |&(unknown, factor): &(Unknown, i128)| {
-            Some((self.edge(unknown, factor.signum(), is_usable)?, factor.abs() / divisor))
-        };
-        let rough = form.terms.iter().map(edge).collect::<Option<_>>().and_then(|multiples| finish(1, multiples));
+        let rough = self.by_edges(form, is_usable);
         if rough.as_ref().is_some_and(|bound| bound.value >= enough) {
             return rough;
         }
         match self.neighbours(form, is_usable) {
             (_, relations) if relations.is_empty() => rough,
             (unknowns, relations) => {
-                let best = self.simplex(&form.direction(), &unknowns, &relations, is_usable);
+                let goal = form.direction();
+                let mut best = self.simplex::<i128>(&goal, &unknowns, &relations, is_usable);
+                if best.is_err() && self.is_exact {
+                    best = self.simplex::<BigInt>(&goal, &unknowns, &relations, is_usable);
+                }
                 // Large coefficients may have overflowed.
                 let is_gentle = |fact: usize| self.facts[fact].terms.iter().all(|term| term.1.abs() <= GENTLE);
-                match best.and_then(|(scale, multiples)| finish(scale, multiples)) {
-                    None if !relations.iter().all(|&fact| is_gentle(fact)) => {
+                match best.ok().flatten().and_then(|(scale, multiples)| self.finish(form, scale, multiples)) {
+                    None if !self.is_exact && !relations.iter().all(|&fact| is_gentle(fact)) => {
                         self.bound(form, enough, &|fact| is_usable(fact) && is_gentle(fact))
                     }
                     best => best.or(rough),
                 }
             }
         }
+    }
+
+    /// The bound that follows from those of the form's unknowns.
+    pub fn by_edges(&self, form: &Linear, is_usable: &dyn Fn(usize) -> bool) -> Option<Bound> {
+        let divisor = form.divisor();
+        let edge = |&(unknown, factor): &(Unknown, i128)| {
+            Some((self.edge(unknown, factor.signum(), is_usable)?, factor.abs() / divisor))
+        };
+        self.finish(form, 1, form.terms.iter().map(edge).collect::<Option<_>>()?)
+    }
+
+    /// The bound that a sum of facts gives.
+    pub fn finish(&self, form: &Linear, scale: i128, multiples: Vec<(usize, i128)>) -> Option<Bound> {
+        let part = |&(fact, factor): &(usize, i128)| self.facts[fact].constant.checked_mul(factor);
+        let sum = multiples.iter().try_fold(0i128, |sum, own| sum.checked_sub(part(own)?))?;
+        let value = Integer::div_ceil(&sum, &scale).checked_mul(form.divisor())?.checked_add(form.constant)?;
+        Some(Bound { value, scale, multiples })
+    }
+
+    /// The facts that have this unknown.
+    pub fn about(&self, unknown: Unknown) -> &[usize] {
+        self.about.get(&unknown).map_or(&[], Vec::as_slice)
     }
 
     /// The best fact about only this unknown, with this sign.
@@ -100,67 +130,99 @@ impl System {
 
     /// Finds the multiples with the least sum of constants. There is a row for each unknown, and a column for each fact.
     /// An edge that no fact gives has a column too, at an infinite cost, which has a row of its own.
-    fn simplex(
+    fn simplex<N: Number>(
         &self,
         goal: &Linear,
         unknowns: &[Unknown],
         relations: &[usize],
         is_usable: &dyn Fn(usize) -> bool,
-    ) -> Option<(i128, Vec<(usize, i128)>)> {
+    ) -> Result<Option<Sum>, Overflow> {
         let count = unknowns.len();
         let edges = unknowns.iter().flat_map(|&unknown| [1, -1].map(|sign| self.edge(unknown, sign, is_usable)));
         let columns: Vec<_> = edges.chain(relations.iter().copied().map(Some)).collect();
         let last = columns.len();
-        let mut rows = vec![vec![0i128; last + 1]; count + 2];
+        let mut rows = vec![vec![N::zero(); last + 1]; count + 2];
         for (column, fact) in columns.iter().enumerate() {
             let (row, cost) = fact.map_or((count, 1), |fact| (count + 1, self.facts[fact].constant));
-            rows[row][column] = cost;
+            rows[row][column] = cost.into();
         }
         let mut basis = Vec::new();
         for (row, &unknown) in unknowns.iter().enumerate() {
             let sign = if goal.coefficient(unknown) < 0 { -1 } else { 1 };
-            (rows[row][2 * row], rows[row][2 * row + 1]) = (sign, -sign);
+            rows[row][2 * row] = sign.into();
+            rows[row][2 * row + 1] = (-sign).into();
             let others = relations.iter().map(|&fact| &self.facts[fact]).chain([goal]);
-            rows[row][2 * count..]
-                .iter_mut()
-                .zip(others)
-                .for_each(|(own, form)| *own = sign * form.coefficient(unknown));
+            for (own, form) in rows[row][2 * count..].iter_mut().zip(others) {
+                *own = (sign * form.coefficient(unknown)).into();
+            }
             basis.push(2 * row + usize::from(sign < 0));
             for cost in [count, count + 1] {
-                let [target, source] = rows.get_disjoint_mut([cost, row]).ok()?;
-                eliminate(target, source, basis[row], 1)?;
+                eliminate(&mut rows, [cost, row], basis[row])?;
             }
         }
-        let mut scale = 1;
         for _ in 0..MOST_PIVOTS {
-            let Some(column) = (0..last).find(|&own| (rows[count][own], rows[count + 1][own]) < (0, 0)) else { break };
-            let ratio = |a: usize, b: usize| (rows[a][last].saturating_mul(rows[b][column]), basis[a]);
-            let candidates = (0..count).filter(|&row| rows[row][column] > 0);
-            let Some(pivot) = candidates.min_by(|&a, &b| ratio(a, b).cmp(&ratio(b, a))) else { break };
-            for row in (0..count + 2).filter(|&row| row != pivot) {
-                let [target, source] = rows.get_disjoint_mut([row, pivot]).ok()?;
-                eliminate(target, source, column, scale)?;
+            let improves = |&own: &usize| {
+                rows[count][own].is_negative() || rows[count][own].is_zero() && rows[count + 1][own].is_negative()
+            };
+            let Some(column) = (0..last).find(improves) else { break };
+            let mut best = None;
+            for row in (0..count).filter(|&row| rows[row][column].is_positive()) {
+                let ratio =
+                    |a: usize, b: usize| Ok((rows[a][last].checked_mul(&rows[b][column]).ok_or(Overflow)?, basis[a]));
+                match best {
+                    Some(other) if ratio(other, row)? <= ratio(row, other)? => {}
+                    _ => best = Some(row),
+                }
             }
-            (scale, basis[pivot]) = (rows[pivot][column], column);
+            let Some(pivot) = best else { break };
+            for row in (0..count + 2).filter(|&row| row != pivot) {
+                eliminate(&mut rows, [row, pivot], column)?;
+            }
+            basis[pivot] = column;
         }
-        let used = (0..count).filter(|&row| rows[row][last] != 0);
-        let multiples = used.map(|row| Some((columns[basis[row]]?, rows[row][last]))).collect::<Option<Vec<_>>>()?;
-        let common = multiples.iter().fold(scale, |all, own| all.gcd(&own.1));
-        Some((scale / common, multiples.into_iter().map(|(fact, factor)| (fact, factor / common)).collect()))
+        let used: Vec<_> = (0..count).filter(|&row| !rows[row][last].is_zero()).collect();
+        let fraction = |&row: &usize| {
+            let common = rows[row][last].gcd(&rows[row][basis[row]]);
+            let [above, below] = [last, basis[row]].map(|column| rows[row][column].div_floor(&common).to_i128());
+            Some((columns[basis[row]]?, above?, below?))
+        };
+        Ok(used.iter().map(fraction).collect::<Option<Vec<_>>>().and_then(|fractions| over_one_scale(&fractions)))
     }
 }
 
-/// Bareiss's step, whose division by the last pivot is exact.
-fn eliminate(target: &mut [i128], source: &[i128], column: usize, last_pivot: i128) -> Option<()> {
-    let (pivot, factor) = (source[column], target[column]);
-    if factor == 0 && pivot == last_pivot {
-        return Some(());
+/// Each fact has a numerator and a denominator.
+fn over_one_scale(fractions: &[(usize, i128, i128)]) -> Option<Sum> {
+    let scale = fractions.iter().try_fold(1i128, |all, own| all.checked_mul(own.2 / all.gcd(&own.2)))?;
+    let multiples = fractions.iter().map(|&(fact, above, below)| Some((fact, above.checked_mul(scale / below)?)));
+    Some((scale, multiples.collect::<Option<_>>()?))
+}
+
+/// Takes a multiple of the second row from one of the first. Each row has a scale of its own, so most stay as they are.
+fn eliminate<N: Number>(rows: &mut [Vec<N>], which: [usize; 2], column: usize) -> Result<(), Overflow> {
+    let [target, source] = rows.get_disjoint_mut(which).expect("they are two rows");
+    if target[column].is_zero() {
+        return Ok(());
     }
-    for (own, &theirs) in target.iter_mut().zip(source).filter(|(own, theirs)| **own != 0 || **theirs != 0) {
-        let value = own.checked_mul(pivot)?.checked_sub(theirs.checked_mul(factor)?)?;
-        *own = if last_pivot == 1 { value } else { value / last_pivot };
+    let common = source[column].gcd(&target[column]);
+    let [pivot, factor] = [&source[column], &target[column]].map(|own| own.div_floor(&common));
+    let is_scaled = !pivot.is_one();
+    for (own, theirs) in target.iter_mut().zip(&*source) {
+        if is_scaled && !own.is_zero() {
+            *own = own.checked_mul(&pivot).ok_or(Overflow)?;
+        }
+        if !theirs.is_zero() {
+            *own = theirs.checked_mul(&factor).and_then(|part| own.checked_sub(&part)).ok_or(Overflow)?;
+        }
     }
-    Some(())
+    let mut common = N::zero();
+    for own in target.iter().filter(|own| !own.is_zero()) {
+        common = common.gcd(own);
+        if common.is_one() {
+            return Ok(());
+        }
+    }
+    target.iter_mut().filter(|own| !own.is_zero()).for_each(|own| *own = own.div_floor(&common));
+    Ok(())
 }
 
 #[cfg(test)]

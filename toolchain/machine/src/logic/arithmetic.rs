@@ -20,10 +20,12 @@ pub struct Knowledge {
     pub(super) fact_proofs: HashMap<usize, Proof>,
 }
 
-#[derive(Clone, Copy)]
+#[derive(Clone)]
 pub(super) enum Reason {
     /// An assumption, and its number if it is a fact of the invariant.
     Assumed(Proof, Option<usize>),
+    /// It has been shown, in its normal form and before it was tightened.
+    Shown(Proof, Rc<Linear>),
     /// One part of what the rules for `ranges` say of an unknown.
     Range { unknown: Term, part: usize, visible: usize },
     /// A term is not zero, and was known not to be negative, or not to be positive.
@@ -54,6 +56,11 @@ impl Knowledge {
     fn add(&mut self, fact: &Linear, reason: Reason) {
         self.system.push(fact);
         self.reasons.push(reason);
+    }
+
+    /// Adds a fact, with the proof that its normal form is not negative.
+    pub fn add_shown(&mut self, fact: &Linear, proof: Proof) {
+        self.add(fact, Reason::Shown(proof, Rc::new(fact.clone())));
     }
 
     fn divide(&self, form: &Linear, divisor: i128) -> Option<[Linear; 2]> {

@@ -2,7 +2,7 @@
 
 use super::arithmetic::Reason;
 use super::{Logic, Proof, Term};
-use crate::domain::Linear;
+use crate::domain::{Bound, Linear};
 
 /// The terms and the constant of a normal form, or of its tail.
 type Tail<'a> = (&'a [(Term, i128)], i128);
@@ -10,7 +10,7 @@ type Tail<'a> = (&'a [(Term, i128)], i128);
 const DECIDED: &str = "the same facts have decided it before";
 
 impl Logic<'_> {
-    fn normal(&mut self, form: &Linear) -> Term {
+    pub fn normal(&mut self, form: &Linear) -> Term {
         self.terms.normal_form(&form.terms, form.constant)
     }
 
@@ -67,8 +67,23 @@ impl Logic<'_> {
     }
 
     /// `factor * left + right = its normal form`
-    fn add_up(&mut self, factor: i128, left: &Linear, right: &Linear) -> Proof {
+    pub fn add_up(&mut self, factor: i128, left: &Linear, right: &Linear) -> Proof {
+        if !self.is_proving {
+            let [first, second, sum] = [left, right, &right.plus(factor, left)].map(|form| self.normal(form));
+            let whole = self.terms.linear(factor, first, second);
+            let formula = self.terms.apply(self.symbols.eq, &[whole, sum]);
+            return self.decided(formula);
+        }
         self.merge(factor, (&left.terms, left.constant), (&right.terms, right.constant))
+    }
+
+    /// `factor * form + 0 = its normal form`
+    pub fn add_up_scaled(&mut self, factor: i128, form: &Linear) -> Proof {
+        if factor != 0 {
+            return self.add_up(factor, form, &Linear::default());
+        }
+        let whole = self.normal(form);
+        self.by("linear_zero_times", &[], &[whole])
     }
 
     fn merge(&mut self, factor: i128, left: Tail, right: Tail) -> Proof {
@@ -132,6 +147,12 @@ impl Logic<'_> {
     pub(super) fn prove_entailed(&mut self, fact: &Linear) -> Proof {
         let (tight, visible) = (fact.tightened(), self.known.visible);
         let bound = self.known.system.bound(&tight, 0, &|own| own < visible).expect(DECIDED);
+        self.prove_bounded(fact, bound)
+    }
+
+    /// The same, from a bound for the fact once it is tightened.
+    pub fn prove_bounded(&mut self, fact: &Linear, bound: Bound) -> Proof {
+        let tight = fact.tightened();
         let part =
             |(index, factor): (usize, i128)| (factor, self.known.system.facts[index].clone(), self.prove_fact(index));
         let parts: Vec<_> = bound.multiples.into_iter().map(part).collect();
@@ -165,7 +186,11 @@ impl Logic<'_> {
         if let Some(&known) = self.known.fact_proofs.get(&index) {
             return known;
         }
-        let stated = match self.known.reasons[index] {
+        let stated = match self.known.reasons[index].clone() {
+            Reason::Shown(proof, fact) => {
+                let proof = self.derive(&fact.tightened(), fact.divisor(), &[(1, (*fact).clone(), proof)]);
+                return *self.known.fact_proofs.entry(index).or_insert(proof);
+            }
             Reason::Assumed(proof, number) => {
                 self.used_facts.extend(number);
                 proof

@@ -3,7 +3,11 @@
 use super::{Logic, Term};
 use foldhash::HashMap;
 use mm0_library::{Dag, Kind, NodeId, Type, Variable};
+use mm0_prover::YIELDING;
 use std::rc::Rc;
+
+/// So many children need no allocation.
+const FEW: usize = 8;
 
 /// It proves `context -> formula`, or just the formula if it needs no context. It has no node if it was only decided.
 #[derive(Clone, Copy)]
@@ -20,7 +24,7 @@ pub enum Pattern {
 }
 
 pub struct Lemma {
-    number: u32,
+    pub number: u32,
     pub arity: usize,
     hypotheses: Vec<Pattern>,
     pub conclusion: Pattern,
@@ -35,6 +39,8 @@ pub struct Lemmas {
     pub rules: HashMap<u32, Rc<[Rc<Lemma>]>>,
     /// A lemma with hypotheses for its premises: by its number, how many those are, and which have a context.
     lifted: HashMap<(u32, usize, u32), u32>,
+    /// That a context implies an earlier one.
+    earlier: HashMap<[Term; 2], NodeId>,
 }
 
 impl Pattern {
@@ -53,7 +59,8 @@ impl Logic<'_> {
         if let Some(known) = self.lemmas.named.get(name) {
             return known.clone();
         }
-        let number = self.output.theorem(name).unwrap_or_else(|| panic!("proofs/safety has no lemma {name}"));
+        let number = self.output.theorem(name).or_else(|| self.output.theorem(&format!("{YIELDING}{name}")));
+        let number = number.unwrap_or_else(|| panic!("the proofs have no lemma {name}"));
         let theorem = self.output.library.theorems[number as usize].clone();
         let mut pattern = |node| self.pattern(&theorem.scope.dag, node);
         let hypotheses = theorem.hypotheses.iter().map(|own| pattern(own.formula)).collect();
@@ -61,7 +68,7 @@ impl Logic<'_> {
         self.lemmas.named.entry(name.into()).or_insert(Rc::new(lemma)).clone()
     }
 
-    fn pattern(&mut self, dag: &Dag, node: NodeId) -> Pattern {
+    pub fn pattern(&mut self, dag: &Dag, node: NodeId) -> Pattern {
         let symbol = match dag.kind(node) {
             Kind::Application(symbol) => symbol,
             Kind::Variable(index) => return Pattern::Variable(index as usize),
@@ -90,8 +97,12 @@ impl Logic<'_> {
         match pattern {
             Pattern::Variable(index) => values[*index],
             Pattern::Closed(term) => Some(*term),
+            Pattern::Apply(symbol, parts) if parts.len() > FEW => {
+                let children: Option<Vec<_>> = parts.iter().map(|part| self.instance(part, values)).collect();
+                Some(self.terms.apply(*symbol, &children?))
+            }
             Pattern::Apply(symbol, parts) => {
-                let mut children = [0; 8];
+                let mut children = [0; FEW];
                 for (child, part) in children.iter_mut().zip(parts) {
                     *child = self.instance(part, values)?;
                 }
@@ -114,6 +125,28 @@ impl Logic<'_> {
         let lemma = self.lemma(name);
         let pairs = (0..).zip(premises).map(|(index, own)| (&lemma.conclusion.after(index).parts()[0], own.formula));
         let values = self.bind(&lemma, pairs, others);
+        self.conclude(&lemma, premises, &values).expect("each variable has a value")
+    }
+
+    /// The same, where the variables that the premises do not have are given by their names.
+    pub fn by_named(&mut self, name: &str, premises: &[Proof], others: &[(&str, Term)]) -> Proof {
+        let lemma = self.lemma(name);
+        let variables = &self.output.library.theorems[lemma.number as usize].scope.variables[..lemma.arity];
+        let given = |own: &Variable| others.iter().find(|other| other.0 == own.name).map(|other| other.1);
+        let mut values: Values = variables.iter().map(given).collect();
+        for (index, premise) in premises.iter().enumerate() {
+            let pattern = &lemma.conclusion.after(index).parts()[0];
+            assert!(self.matches(pattern, premise.formula, &mut values), "premise {index} of {name} does not fit");
+        }
+        assert!(!values.contains(&None), "a variable of {name} has no value");
+        self.conclude(&lemma, premises, &values).expect("each variable has a value")
+    }
+
+    /// The same, where they come from what is to be proved.
+    pub fn by_for(&mut self, name: &str, premises: &[Proof], goal: Term) -> Proof {
+        let lemma = self.lemma(name);
+        let pairs = (0..).zip(premises).map(|(index, own)| (&lemma.conclusion.after(index).parts()[0], own.formula));
+        let values = self.bind(&lemma, pairs.chain([(lemma.conclusion.after(premises.len()), goal)]), &[]);
         self.conclude(&lemma, premises, &values).expect("each variable has a value")
     }
 
@@ -155,10 +188,13 @@ impl Logic<'_> {
             return Some(self.decided(formula));
         }
         let mask = premises.iter().rfold(0, |mask, premise| 2 * mask + u32::from(premise.context.is_some()));
-        let context = (mask != 0).then_some(self.known.context);
+        // A context is made after those that it extends. With no more than it needs, a proof is shared between paths.
+        let context = premises.iter().filter_map(|premise| premise.context).max();
         let mut parts: Vec<_> = values.iter().copied().chain(context.map(Some)).collect::<Option<_>>()?;
         for &premise in premises {
-            parts.push(if premise.context.is_some() { self.in_context(premise) } else { premise.node });
+            parts.push(
+                premise.context.and(context).map_or(premise.node, |context| self.under_context(premise, context)),
+            );
         }
         let (theorem, whole) = (self.lifted(lemma, premises.len(), mask), self.under(context, formula));
         Some(Proof { formula, context, node: self.step(theorem, whole, parts) })
@@ -170,14 +206,33 @@ impl Logic<'_> {
 
     /// The proof under all the current assumptions. It was made under the first few, or none.
     pub fn in_context(&mut self, proof: Proof) -> NodeId {
-        let Some(own) = proof.context else { return self.infer("always", &[proof.node], &[self.known.context]) };
-        let (mut later, mut context) = (Vec::new(), self.known.context);
-        while context != own {
-            let [assumption, rest] = self.terms.parts(self.symbols.and, context).expect("a context only grows");
-            later.push(assumption);
-            context = rest;
+        self.under_context(proof, self.known.context)
+    }
+
+    fn under_context(&mut self, proof: Proof, context: Term) -> NodeId {
+        match proof.context {
+            None => self.infer("always", &[proof.node], &[context]),
+            Some(own) if own == context => proof.node,
+            Some(own) => {
+                let implication = self.to_earlier(context, own);
+                self.infer("chain", &[implication, proof.node], &[])
+            }
         }
-        later.into_iter().rfold(proof.node, |node, assumption| self.infer("forget", &[node], &[assumption]))
+    }
+
+    /// `context -> earlier`
+    fn to_earlier(&mut self, context: Term, earlier: Term) -> NodeId {
+        if let Some(&known) = self.lemmas.earlier.get(&[context, earlier]) {
+            return known;
+        }
+        let [assumption, rest] = self.terms.parts(self.symbols.and, context).expect("a context only grows");
+        let node = if rest == earlier {
+            self.infer("and_right", &[], &[assumption, rest])
+        } else {
+            let shorter = self.to_earlier(rest, earlier);
+            self.infer("forget", &[shorter], &[assumption])
+        };
+        *self.lemmas.earlier.entry([context, earlier]).or_insert(node)
     }
 
     pub fn assume(&mut self, formula: Term) -> Proof {

@@ -8,8 +8,9 @@ mod rules;
 mod terms;
 
 pub use arithmetic::Knowledge;
-pub use lemmas::Proof;
-pub use terms::{Symbols, Term, dummy};
+pub use lemmas::{Pattern, Proof, Values};
+pub use rules::{Solver, by_rules};
+pub use terms::{FIRST_DUMMY, Symbols, Term, dummy};
 
 use crate::Error;
 use foldhash::{HashMap, HashSet};

@@ -1,6 +1,5 @@
 //! The library that the lemmas come from, and that the new theorems and defs go to.
 
-use super::terms::FIRST_DUMMY;
 use super::{Logic, Term};
 use crate::Error;
 use foldhash::HashMap;
@@ -17,13 +16,15 @@ pub struct Output<'a> {
     names: HashMap<String, Item>,
     /// How many theorems the file had.
     stated: usize,
+    /// A compiled file has no tags, so whoever needs them says which they are.
+    pub tags: Vec<(Tag, Item)>,
 }
 
 impl<'a> Output<'a> {
     pub fn new((library, proofs): (Library, Vec<Option<&'a [u8]>>)) -> Self {
         let names = library.order.iter().map(|&item| (library.name(item).to_owned(), item)).collect();
         let (stated, proofs) = (proofs.len(), proofs.into_iter().map(|proof| proof.map(Cow::Borrowed)).collect());
-        Self { library, proofs, names, stated }
+        Self { library, proofs, names, stated, tags: Vec::new() }
     }
 
     pub fn term(&self, name: &str) -> Option<u32> {
@@ -76,8 +77,8 @@ impl Host for Output<'_> {
         Ok(self.library.add_theorem(theorem))
     }
 
-    fn tagged(&self, _: Tag) -> Vec<Item> {
-        Vec::new()
+    fn tagged(&self, tag: Tag) -> Vec<Item> {
+        self.tags.iter().filter(|own| own.0 == tag).map(|own| own.1).collect()
     }
 
     fn tag(&mut self, _: Item, _: Tag) {}
@@ -102,12 +103,18 @@ impl Logic<'_> {
         self.declare_with(name, variables, &[], proof)
     }
 
-    pub fn declare_with(&mut self, name: &str, variables: Vec<(Term, Variable)>, given: &[Term], proof: NodeId) -> u32 {
-        let (mut copy, arity) = (Copy::default(), variables.len());
+    fn open_copy(variables: Vec<(Term, Variable)>) -> Copy {
+        let mut copy = Copy::default();
         for (index, (term, variable)) in (0..).zip(variables) {
             copy.nodes.insert(term, copy.dag.push(Kind::Variable(index), &[]));
             copy.variables.push(variable);
         }
+        copy
+    }
+
+    pub fn declare_with(&mut self, name: &str, variables: Vec<(Term, Variable)>, given: &[Term], proof: NodeId) -> u32 {
+        let arity = variables.len();
+        let mut copy = Self::open_copy(variables);
         let hypothesis =
             |(index, &formula)| Hypothesis { name: format!("h{index}"), formula: self.copy(formula, &mut copy) };
         let hypotheses = given.iter().enumerate().map(hypothesis).collect();
@@ -129,14 +136,34 @@ impl Logic<'_> {
         self.output.add_theorem(theorem, 0).expect("it takes any name")
     }
 
-    /// A def without arguments.
-    pub fn define(&mut self, name: &str, value: Term) -> Term {
-        let (mut copy, sort) = (Copy::default(), self.output.sort_of(self.terms.head(value).expect("it is closed")));
+    /// A def whose arguments are these unknowns, applied to them.
+    pub fn define(&mut self, name: &str, unknowns: &[Term], value: Term) -> Term {
+        let mut copy = Self::open_copy(unknowns.iter().map(|&own| (own, self.variable(&format!("v{own}")))).collect());
+        let sort = self.output.sort_of(self.terms.head(value).expect("it is no variable"));
         let (body, returns) = (Some(self.copy(value, &mut copy)), Type { sort, ..Type::default() });
-        let scope = Scope { variables: copy.variables, arity: 0, dag: copy.dag };
+        let scope = Scope { variables: copy.variables, arity: unknowns.len(), dag: copy.dag };
         let term = mm0_library::Term { name: name.into(), doc: String::new(), role: Role::Local, scope, returns, body };
         let symbol = self.output.add_term(term, false, 0).expect("it takes any name");
-        self.terms.apply(symbol, &[])
+        self.terms.apply(symbol, unknowns)
+    }
+
+    /// Declares a formula with these variables, if a tactic proves it.
+    pub fn by_tactic(
+        &mut self,
+        name: &str,
+        variables: Vec<(Term, Variable)>,
+        formula: Term,
+        tactic: &str,
+    ) -> Option<u32> {
+        let arity = variables.len();
+        let mut copy = Self::open_copy(variables);
+        let goal = self.copy(formula, &mut copy);
+        let dag = DagBuilder::resume(&copy.dag);
+        let problem = Problem { variables: copy.variables, dag, facts: Vec::new(), goal, theorem: None };
+        let steps = [Script { form: Form::Name(tactic.into()), at: 0 }];
+        let solution = mm0_prover::prove(&mut self.output, problem, &steps, 0).ok()?;
+        let scope = Scope { variables: solution.variables, arity, dag: solution.dag };
+        Some(self.add_theorem(name, scope, Vec::new(), goal, Some(solution.root)))
     }
 
     fn copy(&mut self, node: NodeId, copy: &mut Copy) -> NodeId {
@@ -148,7 +175,7 @@ impl Logic<'_> {
             Kind::Sorry => Kind::Step(self.compute(children[0])),
             Kind::Variable(index) => {
                 let of = Type::dummy(self.output.sort_of(self.symbols.nil));
-                copy.variables.push(Variable { name: format!("x{}", index - FIRST_DUMMY), of });
+                copy.variables.push(Variable { name: format!("x{index}"), of });
                 Kind::Variable(copy.variables.len() as u32 - 1)
             }
             kind => kind,
@@ -169,15 +196,7 @@ impl Logic<'_> {
             let proof = self.prove_numerals([factor, first, second]);
             self.declare("_", &[], proof.node)
         } else {
-            let mut copy = Copy::default();
-            let goal = self.copy(formula, &mut copy);
-            let (dag, variables, facts) = (DagBuilder::resume(&copy.dag), Vec::new(), Vec::new());
-            let steps = [Script { form: Form::Name("norm_num".into()), at: 0 }];
-            let solution =
-                mm0_prover::prove(&mut self.output, Problem { variables, dag, facts, goal, theorem: None }, &steps, 0);
-            let solution = solution.expect("it is true of numerals");
-            let scope = Scope { variables: solution.variables, arity: 0, dag: solution.dag };
-            self.add_theorem("_", scope, Vec::new(), goal, Some(solution.root))
+            self.by_tactic("_", Vec::new(), formula, "norm_num").expect("it is true of numerals")
         };
         *self.computed.entry(formula).or_insert(number)
     }

@@ -8,6 +8,51 @@ use super::{Logic, Proof, Term};
 use mm0_library::Kind;
 use std::rc::Rc;
 
+/// What runs the rules, with its own judgements.
+pub trait Solver<'a> {
+    fn logic(&mut self) -> &mut Logic<'a>;
+    fn solve(&mut self, judgement: u32, arguments: &[Option<Term>]) -> Option<Proof>;
+}
+
+impl<'a> Solver<'a> for Logic<'a> {
+    fn logic(&mut self) -> &mut Self {
+        self
+    }
+
+    fn solve(&mut self, judgement: u32, arguments: &[Option<Term>]) -> Option<Proof> {
+        Self::solve(self, judgement, arguments)
+    }
+}
+
+pub fn by_rules<'a>(solver: &mut impl Solver<'a>, judgement: u32, arguments: &[Option<Term>]) -> Option<Proof> {
+    solver.logic().rules(judgement).iter().find_map(|rule| try_rule(solver, rule, arguments))
+}
+
+fn try_rule<'a>(solver: &mut impl Solver<'a>, rule: &Lemma, arguments: &[Option<Term>]) -> Option<Proof> {
+    let logic = solver.logic();
+    let (mut head, mut count) = (&rule.conclusion, 0);
+    while matches!(head, Pattern::Apply(symbol, _) if *symbol == logic.symbols.imp) {
+        (head, count) = (head.after(1), count + 1);
+    }
+    let mut values = vec![None; rule.arity];
+    let mut given = head.parts().iter().zip(arguments).rev();
+    given.all(|(part, own)| own.is_none_or(|own| logic.matches(part, own, &mut values))).then_some(())?;
+    let mut premises = Vec::with_capacity(count);
+    for index in 0..count {
+        let premise = &rule.conclusion.after(index).parts()[0];
+        let Pattern::Apply(judgement, parts) = premise else { return None };
+        let logic = solver.logic();
+        let arguments: Vec<_> = parts.iter().map(|part| logic.instance(part, &values)).collect();
+        let proof = if [logic.symbols.le, logic.symbols.lt, logic.symbols.eq].contains(judgement) {
+            logic.about_numerals(*judgement, parts, &arguments, &values)?
+        } else {
+            solver.solve(*judgement, &arguments)?
+        };
+        solver.logic().matches(premise, proof.formula, &mut values).then(|| premises.push(proof))?;
+    }
+    solver.logic().conclude(rule, &premises, &values)
+}
+
 impl Logic<'_> {
     pub fn solve(&mut self, judgement: u32, arguments: &[Option<Term>]) -> Option<Proof> {
         let symbols = self.symbols;
@@ -22,7 +67,7 @@ impl Logic<'_> {
             }
             _ => {}
         }
-        self.rules(judgement).iter().find_map(|rule| self.try_rule(rule, arguments))
+        by_rules(self, judgement, arguments)
     }
 
     fn rules(&mut self, judgement: u32) -> Rc<[Rc<Lemma>]> {
@@ -35,32 +80,20 @@ impl Logic<'_> {
         self.lemmas.rules.entry(judgement).or_insert(rules).clone()
     }
 
-    fn try_rule(&mut self, rule: &Lemma, arguments: &[Option<Term>]) -> Option<Proof> {
-        let (mut head, mut count) = (&rule.conclusion, 0);
-        while matches!(head, Pattern::Apply(symbol, _) if *symbol == self.symbols.imp) {
-            (head, count) = (head.after(1), count + 1);
-        }
-        let mut values = vec![None; rule.arity];
-        let mut given = head.parts().iter().zip(arguments).rev();
-        given.all(|(part, own)| own.is_none_or(|own| self.matches(part, own, &mut values))).then_some(())?;
-        let mut premises = Vec::with_capacity(count);
-        for index in 0..count {
-            let premise = &rule.conclusion.after(index).parts()[0];
-            let proof = self.premise(premise, &values)?;
-            self.matches(premise, proof.formula, &mut values).then(|| premises.push(proof))?;
-        }
-        self.conclude(rule, &premises, &values)
-    }
-
-    fn premise(&mut self, premise: &Pattern, values: &Values) -> Option<Proof> {
-        let (Pattern::Apply(judgement, parts), symbols) = (premise, self.symbols) else { return None };
-        let arguments: Vec<_> = parts.iter().map(|part| self.instance(part, values)).collect();
+    /// A premise that is `<=`, `<` or `=`.
+    fn about_numerals(
+        &mut self,
+        relation: u32,
+        parts: &[Pattern],
+        arguments: &[Option<Term>],
+        values: &Values,
+    ) -> Option<Proof> {
+        let symbols = self.symbols;
         let value = |index: usize| self.value(arguments[index]?);
-        let formula = match *judgement {
+        let formula = match relation {
             own if own == symbols.le && value(0)? <= value(1)? || own == symbols.lt && value(0)? < value(1)? => {
                 self.terms.apply(own, &[arguments[0]?, arguments[1]?])
             }
-            own if own == symbols.le || own == symbols.lt => return None,
             own if own == symbols.eq => {
                 // What is to be found is the right side, or else the second summand on the left.
                 let left = arguments[0].or_else(|| {
@@ -72,7 +105,7 @@ impl Logic<'_> {
                 let right = self.terms.numeral(self.value(left)?);
                 self.terms.apply(own, &[left, right])
             }
-            own => return self.solve(own, &arguments),
+            _ => return None,
         };
         Some(self.left_open(formula))
     }
@@ -83,6 +116,9 @@ impl Logic<'_> {
             let (left, right) = (self.value(left)?, self.value(right)?);
             if symbol == self.symbols.pow {
                 return left.checked_pow(right.try_into().ok()?);
+            }
+            if symbol == self.symbols.mul {
+                return left.checked_mul(right);
             }
             (symbol == self.symbols.add).then(|| left.checked_add(right))?
         })
@@ -102,7 +138,7 @@ impl Logic<'_> {
         self.left_open(formula)
     }
 
-    fn find_run(&mut self, mask: Term) -> Option<Proof> {
+    pub fn find_run(&mut self, mask: Term) -> Option<Proof> {
         let (mask, symbols) = (self.terms.number(mask)?, self.symbols);
         let low = (mask & -mask).max(1);
         let [first, last] = [low, mask + low].map(|power| i128::from(power.ilog2()));

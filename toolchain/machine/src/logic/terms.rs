@@ -2,8 +2,9 @@
 
 use super::output::Output;
 use crate::domain::Linear;
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
 use mm0_library::{DagBuilder, Kind, NodeId};
+use std::collections::BTreeSet;
 
 pub type Term = NodeId;
 
@@ -48,6 +49,7 @@ pub struct Terms {
     /// For each node, the dummies in it, and its value if it is a numeral.
     dummies: Vec<u64>,
     values: Vec<Option<i128>>,
+    are_closed: Vec<bool>,
     numerals: HashMap<i128, Term>,
 }
 
@@ -56,7 +58,14 @@ impl Terms {
         let (mut dag, count) = (DagBuilder::default(), (FIRST_DUMMY + DUMMIES) as usize);
         (0..count).for_each(|index| _ = dag.variable(index));
         let dummies = (0..count as Term).map(|own| own.checked_sub(FIRST_DUMMY).map_or(0, |bit| 1 << bit)).collect();
-        Self { dag, symbols: *symbols, dummies, values: vec![None; count], numerals: HashMap::default() }
+        Self {
+            dag,
+            symbols: *symbols,
+            dummies,
+            values: vec![None; count],
+            are_closed: vec![false; count],
+            numerals: HashMap::default(),
+        }
     }
 
     pub fn add(&mut self, kind: Kind, children: &[NodeId]) -> NodeId {
@@ -64,6 +73,7 @@ impl Terms {
         if node as usize == self.values.len() {
             self.dummies.push(children.iter().fold(0, |all, &child| all | self.dummies[child as usize]));
             self.values.push(self.value_of(kind, children));
+            self.are_closed.push(children.iter().all(|&child| self.are_closed[child as usize]));
         }
         node
     }
@@ -99,6 +109,23 @@ impl Terms {
     /// The first that none of these terms has.
     pub fn fresh_dummy(&self, terms: &[Term]) -> Term {
         FIRST_DUMMY + terms.iter().fold(0, |all, &term| all | self.dummies[term as usize]).trailing_ones()
+    }
+
+    /// Whether it has no variable.
+    pub fn is_closed(&self, term: Term) -> bool {
+        self.are_closed[term as usize]
+    }
+
+    /// The variables of these terms, in order.
+    pub fn variables(&self, terms: &[Term]) -> BTreeSet<Term> {
+        let mut pending = terms.to_vec();
+        let mut seen = HashSet::default();
+        while let Some(term) = pending.pop() {
+            if !self.is_closed(term) && seen.insert(term) {
+                pending.extend(self.children(term));
+            }
+        }
+        seen.into_iter().filter(|&term| self.head(term).is_none()).collect()
     }
 
     pub fn number(&self, term: Term) -> Option<i128> {
@@ -164,6 +191,20 @@ impl Terms {
     pub fn items(&self, list: Term) -> impl Iterator<Item = Term> {
         let step = |list| self.parts::<2>(self.symbols.cons, list);
         std::iter::successors(step(list), move |&[_, rest]| step(rest)).map(|[item, _]| item)
+    }
+
+    /// The same where only variables have values, which spares it the parts that have none.
+    pub fn instantiate(&mut self, term: Term, values: &mut HashMap<Term, Term>) -> Term {
+        if self.is_closed(term) {
+            return term;
+        }
+        let (None, Some(symbol)) = (values.get(&term), self.head(term)) else {
+            return values.get(&term).copied().unwrap_or(term);
+        };
+        let mut children = self.children(term).to_vec();
+        children.iter_mut().for_each(|child| *child = self.instantiate(*child, values));
+        let result = self.apply(symbol, &children);
+        *values.entry(term).or_insert(result)
     }
 
     /// The map gives the variables their values, and gets those of the other parts.

@@ -1,4 +1,4 @@
-//! Reserves the one block of memory that is used, without committing it, and carves it up.
+//! Reserves the one block of memory that is used, without committing it, and says what is where.
 
 use crate::report::Line;
 use core::alloc::Layout;
@@ -26,40 +26,55 @@ pub struct Buffers {
     pub line: Line,
 }
 
+/// Something that starts on a page, in whole huge pages.
+#[repr(C)]
+pub struct Block<T, const SKIPPED: usize, const SPARE: usize> {
+    /// In the first block, the allocator has kept its size and a link here.
+    hole: [usize; 2],
+    skipped: [u8; SKIPPED],
+    pub content: T,
+    spare: [u8; SPARE],
+}
+
+/// The bytes that fill up the last huge page.
+const fn spare<T>(skipped: usize) -> usize {
+    HUGE_PAGE - (HOLE + skipped + size_of::<T>()) % HUGE_PAGE
+}
+
+const HOLE: usize = size_of::<[usize; 2]>();
+const BEFORE_SPARSE: usize = PAGE - HOLE;
+/// What comes before something that fills up in order, so that most of it gets huge pages.
+const BEFORE_DENSE: usize = HUGE_PAGE - SMALL_START - HOLE;
+
+#[repr(C)]
 pub struct Arena {
-    pub known: &'static mut Declarations,
-    pub prover: &'static mut Prover,
-    pub spec: &'static mut Spec,
-    pub buffers: &'static mut Buffers,
+    pub known: Block<Declarations, BEFORE_DENSE, { spare::<Declarations>(BEFORE_DENSE) }>,
+    pub prover: Block<Prover, BEFORE_SPARSE, { spare::<Prover>(BEFORE_SPARSE) }>,
+    pub spec: Block<Spec, BEFORE_SPARSE, { spare::<Spec>(BEFORE_SPARSE) }>,
+    pub buffers: Block<Buffers, BEFORE_DENSE, { spare::<Buffers>(BEFORE_DENSE) }>,
 }
 
 impl Arena {
     #[inline(always)]
-    pub fn reserve() -> Option<Self> {
+    pub fn reserve() -> Option<&'static mut Self> {
         let size = ARENA_MIB * MIB;
-        // SAFETY: the mapping is new and stays, its regions are apart, and the four types are valid as all zeros.
-        unsafe {
+        // SAFETY: the mapping is new and stays, and all that is in the arena is valid as all zeros.
+        let arena: &mut Self = unsafe {
             let start = syscall!(Sysno::mmap, 0, size, PROT_READ_WRITE, FRESH_PAGES, usize::MAX, 0).ok()?;
             // The mask changes nothing, but shows the compiler that the allocator's alignment checks pass.
-            let heap = &mut Heap::new((start & !7) as *mut u8, size);
-            Some(Self {
-                known: &mut *carve(heap, size_of::<Declarations>(), INPUT / 2)?.cast(),
-                prover: &mut *carve(heap, size_of::<Prover>(), 0)?.cast(),
-                spec: &mut *carve(heap, size_of::<Spec>(), 0)?.cast(),
-                buffers: &mut *carve(heap, size_of::<Buffers>(), INPUT)?.cast(),
-            })
-        }
+            let mut heap = Heap::new((start & !(PAGE - 1)) as *mut u8, size);
+            heap.allocate_first_fit(Layout::new::<Self>()).ok()?.cast().as_mut()
+        };
+        ask_for_huge_pages(&arena.known.content, INPUT / 2);
+        ask_for_huge_pages(&arena.buffers.content, INPUT);
+        Some(arena)
     }
 }
 
-/// A zeroed region that starts on a page. Its first `dense` bytes fill up in order, so most of them get huge pages.
-fn carve(heap: &mut Heap, size: usize, dense: usize) -> Option<*mut u8> {
-    // The allocator has written to the block's start. Linux aligns large mappings, and so each block, to huge pages.
-    let skipped = if dense == 0 { PAGE } else { HUGE_PAGE - SMALL_START };
-    let block_size = ((skipped + size) | (HUGE_PAGE - 1)) + 1;
-    let block = heap.allocate_first_fit(Layout::array::<u8>(block_size).ok()?).ok()?.as_ptr();
+/// For the first `dense` bytes, but for a small start. Linux aligns large mappings, and so each block, to huge pages.
+#[inline(always)]
+fn ask_for_huge_pages<T>(content: &T, dense: usize) {
+    let start = core::ptr::from_ref(content).addr() + SMALL_START;
     // SAFETY: this advice changes no byte.
-    let _ =
-        unsafe { syscall!(Sysno::madvise, block.addr() + HUGE_PAGE, dense.saturating_sub(SMALL_START), MADV_HUGEPAGE) };
-    Some(block.wrapping_add(skipped))
+    let _ = unsafe { syscall!(Sysno::madvise, start, dense - SMALL_START, MADV_HUGEPAGE) };
 }

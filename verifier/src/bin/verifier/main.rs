@@ -14,6 +14,7 @@ fn main(proof_file: usize) -> ! {
     let Some(Arena { known, prover, spec, buffers }) = Arena::reserve() else {
         exit(LIMIT, b"verifier: limit: cannot reserve address space for the arena\n");
     };
+    let buffers = &mut buffers.content;
     let (text, spare) =
         read_all(STANDARD_INPUT, &mut buffers.input, b"verifier: cannot read the spec from standard input\n");
     let proof = match map(proof_file) {
@@ -23,7 +24,7 @@ fn main(proof_file: usize) -> ! {
     if let [b'M', b'M', b'0', b'B', ..] = text {
         exit(USAGE_OR_IO, b"verifier: standard input is a proof file; are the two files swapped?\n");
     }
-    match mm0_verifier::verify(known, prover, spec, text, proof) {
+    match mm0_verifier::verify(&mut known.content, &mut prover.content, &mut spec.content, text, proof) {
         Ok(()) => exit(VALID, b""),
         Err(failure) => report::refuse(failure, text, &mut buffers.line),
     }

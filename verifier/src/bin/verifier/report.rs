@@ -8,6 +8,8 @@ pub struct Line {
     /// No message is so long that this wraps.
     length: u8,
     bytes: [u8; 256],
+    /// Those of a number, the last first. On the stack, the proof would need an invariant for them.
+    digits: [u8; 32],
 }
 
 impl Line {
@@ -34,19 +36,17 @@ impl Line {
     }
 
     fn push_number(&mut self, mut number: usize) {
-        // The digits come last first.
-        let mut digits = [0; 20];
         let mut count = 0;
-        for digit in &mut digits {
-            *digit = b'0' + (number % 10) as u8;
-            count += 1;
+        for index in 0..self.digits.len() {
+            self.digits[index] = b'0' + (number % 10) as u8;
+            count = index + 1;
             number /= 10;
             if number == 0 {
                 break;
             }
         }
-        for &digit in digits.iter().take(count).rev() {
-            self.push(digit);
+        for index in (0..count).rev() {
+            self.push(self.digits[index % 32]);
         }
     }
 }

@@ -51,15 +51,6 @@ global_asm!(
     ".popsection",
 );
 
-// For the reader's contract, and not loaded: the names of its arguments, and its results with a size for each.
-global_asm!(
-    ".pushsection .contracts",
-    ".quad {reader}",
-    ".asciz \"reader file buffer room message size -> text:8 length:8 spare:8 spare_room:8\"",
-    ".popsection",
-    reader = sym read_all,
-);
-
 /// Linux starts the program with the number of arguments, and then their addresses, on top of the stack.
 extern "C" fn start(&[count, _, path]: &[usize; 3]) -> ! {
     const USAGE: &[u8] = b"verifier: usage: verifier PROOF.mmb < SPEC.mm0\n";
@@ -93,10 +84,19 @@ fn panic(_: &core::panic::PanicInfo) -> ! {
 /// A read that fails is not tried again, as that could go on for ever. With no signal handler, one is interrupted only
 /// on a socket that has a timeout, when the process is stopped and continued.
 pub fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &[u8]) -> (&'a mut [u8], &'a mut [u8]) {
+    // SAFETY: this emits no instruction. Like the next, it is a record for the proof, as in the kernel's `marker.rs`.
+    unsafe {
+        asm!("2: .pushsection .choices; .quad 2b; .asciz \"choice source={}\"; .popsection", in(reg) file, options(nomem, nostack));
+    }
     let mut length = 0;
-    while length < buffer.len() {
-        // SAFETY: the NOP only records for the proof where `length` is.
-        unsafe { asm!("2: nop; .section .cuts; .quad 2b; .asciz \"reading length={}\"; .previous", in(reg) length) }
+    loop {
+        // SAFETY: as above.
+        unsafe {
+            asm!("2: .pushsection .cuts; .quad 2b; .asciz \"read_file length={}\"; .popsection", inout(reg) length, options(nostack));
+        }
+        if length >= buffer.len() {
+            exit(LIMIT, b"verifier: limit: the input is too large\n");
+        }
         // SAFETY: the call writes only inside the buffer.
         let result = unsafe { syscall!(Sysno::read, file, buffer.as_mut_ptr().add(length), buffer.len() - length) };
         match result {
@@ -111,7 +111,6 @@ pub fn read_all<'a>(file: usize, buffer: &'a mut [u8], unreadable: &[u8]) -> (&'
             Err(_) => exit(USAGE_OR_IO, unreadable),
         }
     }
-    exit(LIMIT, b"verifier: limit: the input is too large\n")
 }
 
 /// The bytes of a regular file that is not empty. Any other file is left at its start.
