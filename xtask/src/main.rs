@@ -1,33 +1,10 @@
 //! `cargo xtask`: builds the verifier, checks its machine code, and runs and measures it.
 
 mod bench;
-mod bench_compile;
-mod bench_scaling;
-mod bench_server;
-mod bench_tactics;
-mod bootstrap;
 mod build;
-mod code_checks;
-mod conformance;
-mod control_flow;
-mod cpu_check;
-mod elf_checks;
-mod follow;
-mod initramfs;
-#[cfg(test)]
-mod markers;
-mod mmb;
-mod model;
+mod check;
 mod pair;
-mod program;
-mod prove;
-mod prove_program;
-mod replicate;
-mod strip;
-mod termination;
-#[cfg(test)]
-mod test_image;
-mod verify;
+mod proofs;
 
 use std::process::ExitCode;
 
@@ -43,57 +20,58 @@ enum Task {
     /// Build the verifier, check its machine code, and write it and the mm0 command to target/dist
     Build(build::Args),
     /// Build the verifier and run it on one pair, exiting with its code
-    Verify(verify::Args),
+    Verify(check::verify::Args),
     /// Compile the library and its examples, and check them against spec/peano.mm0 with the verifier
-    Prove(prove::Args),
+    Prove(proofs::library::Args),
     /// Write the verifier's bytes into the spec, prove what is proved of them, and have it check that itself
-    Bootstrap(bootstrap::Args),
+    Bootstrap(proofs::bootstrap::Args),
     /// Look for the invariants and ranks by which a program is safe and terminates, without making a proof
-    Infer(termination::Args),
-    /// Temporary
-    Follow(follow::Args),
+    Infer(proofs::infer::Args),
     /// Build a small freestanding Rust program, and prove that its machine code meets its spec
-    ProveProgram(prove_program::Args),
+    ProveProgram(proofs::program::Args),
     /// Test the model of x86 against this machine's processor
-    CpuCheck(cpu_check::Args),
+    CpuCheck(check::cpu::Args),
     /// Build a boot image whose init goes on only if the verifier accepts one pair
-    Initramfs(initramfs::Args),
+    Initramfs(build::initramfs::Args),
     /// Run every .mmb/.mm0 pair below some folders and check each verdict
-    Conformance(conformance::Args),
+    Conformance(check::conformance::Args),
     /// Measure time and peak memory on one pair, alone or against another verifier
-    Bench(bench::Args),
+    Bench(bench::verifier::Args),
     /// Measure the MM1 compiler on one file, alone or against another compiler
-    BenchCompile(bench_compile::Args),
+    BenchCompile(bench::compile::Args),
     /// Measure how the MM1 compiler's time grows with its input
-    BenchScaling(bench_scaling::Args),
+    BenchScaling(bench::scaling::Args),
     /// Measure how soon the language server answers an edit, alone or against another server
-    BenchServer(bench_server::Args),
+    BenchServer(bench::server::Args),
     /// Measure the time that tactics take, and the size of their proofs
-    BenchTactics(bench_tactics::Args),
+    BenchTactics(bench::tactics::Args),
     /// Generate a library several times the size of a notation-free one
-    Replicate(replicate::Args),
+    Replicate(bench::replicate::Args),
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
         Task::Build(args) => build::run(args).map(|()| ExitCode::SUCCESS),
-        Task::Verify(args) => verify::run(args),
-        Task::Prove(args) => prove::run(args),
-        Task::Bootstrap(args) => bootstrap::run(args),
-        Task::Infer(args) => termination::run(args).map(|()| ExitCode::SUCCESS),
-        Task::Follow(args) => follow::run(args).map(|()| ExitCode::SUCCESS),
-        Task::ProveProgram(args) => prove_program::run(args),
-        Task::CpuCheck(args) => cpu_check::run(args),
-        Task::Initramfs(args) => initramfs::run(args).map(|()| ExitCode::SUCCESS),
-        Task::Conformance(args) => conformance::run(args),
-        Task::Bench(args) => bench::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchCompile(args) => bench_compile::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchScaling(args) => bench_scaling::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchServer(args) => bench_server::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchTactics(args) => bench_tactics::run(args).map(|()| ExitCode::SUCCESS),
-        Task::Replicate(args) => replicate::run(args).map(|()| ExitCode::SUCCESS),
+        Task::Verify(args) => check::verify::run(args),
+        Task::Prove(args) => proofs::library::run(args),
+        Task::Bootstrap(args) => proofs::bootstrap::run(args),
+        Task::Infer(args) => proofs::infer::run(args).map(|()| ExitCode::SUCCESS),
+        Task::ProveProgram(args) => proofs::program::run(args),
+        Task::CpuCheck(args) => check::cpu::run(args),
+        Task::Initramfs(args) => build::initramfs::run(args).map(|()| ExitCode::SUCCESS),
+        Task::Conformance(args) => check::conformance::run(args),
+        Task::Bench(args) => bench::verifier::run(args).map(|()| ExitCode::SUCCESS),
+        Task::BenchCompile(args) => bench::compile::run(args).map(|()| ExitCode::SUCCESS),
+        Task::BenchScaling(args) => bench::scaling::run(args).map(|()| ExitCode::SUCCESS),
+        Task::BenchServer(args) => bench::server::run(args).map(|()| ExitCode::SUCCESS),
+        Task::BenchTactics(args) => bench::tactics::run(args).map(|()| ExitCode::SUCCESS),
+        Task::Replicate(args) => bench::replicate::run(args).map(|()| ExitCode::SUCCESS),
     };
     result.unwrap_or_else(|error| {
+        if let Some(refused) = error.downcast_ref::<proofs::Refused>() {
+            eprint!("{refused}");
+            return ExitCode::FAILURE;
+        }
         eprintln!("error: {error:#}");
         ExitCode::from(TASK_ERROR)
     })

@@ -4,6 +4,9 @@
 //! Nothing here decides whether a proof is valid. That is left to the kernel, which [`verify`] runs and explains.
 //! Nothing here prints, either: a failure is a [`Diagnostic`].
 
+// Some of what the readers keep is only for explaining the kernel's verdict.
+#![cfg_attr(not(feature = "kernel"), allow(dead_code))]
+
 pub mod bundle;
 pub mod characters;
 mod dag;
@@ -21,6 +24,7 @@ mod print;
 pub mod source;
 pub mod spec;
 mod unknown_token;
+#[cfg(feature = "kernel")]
 pub mod verify;
 
 pub use characters::visible;

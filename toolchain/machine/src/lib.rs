@@ -1,24 +1,39 @@
-//! Proves that a program's machine code always exits, stays inside `spec/x86.mm0`, and writes nothing to standard output.
+//! Proves things of x86-64 machine code, in the terms of `spec/x86.mm0`. Nothing here is trusted.
 //!
-//! What an instruction does is not written here. It is the lemmas in `proofs/safety`, which are run as a logic program.
-//! [`infer`] runs them until it has an invariant wherever paths meet, and a rank for each loop. [`certify`] runs them
-//! again, and keeps the proofs. Nothing here is trusted.
+//! [`elf`] reads a program, and [`image`] proves what its bytes decode to. [`termination`] and [`simulation`] each prove
+//! a theorem about its runs, and [`link`] puts those together.
 
-mod certify;
+pub mod cut_points;
 mod domain;
-mod explain;
-mod flow;
-mod infer;
+pub mod elf;
+pub mod image;
+pub mod link;
 mod logic;
-mod paths;
 mod program;
-mod rank;
 pub mod simulation;
-mod state;
+pub mod termination;
 
-pub use certify::{Names, certify};
-pub use infer::{Inferred, infer};
 pub use program::{Instruction, NO_REGISTER, Operand, Program};
+
+/// What a prover is given, beside the program.
+pub struct Job<'a> {
+    /// The name of the def whose value is the program's file.
+    pub file: &'a str,
+    /// An `.mmb` file with the prover's lemmas.
+    pub lemmas: &'a [u8],
+    /// The part that it has made last time, or nothing.
+    pub earlier: &'a [u8],
+    /// It is told what is being done.
+    pub progress: &'a dyn Fn(&str),
+}
+
+/// An instruction, under the calls that have led to it.
+#[derive(Clone, PartialEq, Eq, Hash)]
+struct Site {
+    address: u64,
+    /// The addresses of the calls, the outermost first.
+    calls: Vec<u64>,
+}
 
 /// What could not be shown, and at which instruction.
 #[derive(Clone, Debug)]

@@ -60,12 +60,15 @@ impl Logic<'_> {
             return known.clone();
         }
         let number = self.output.theorem(name).or_else(|| self.output.theorem(&format!("{YIELDING}{name}")));
-        let number = number.unwrap_or_else(|| panic!("the proofs have no lemma {name}"));
+        let lemma = self.numbered_lemma(number.unwrap_or_else(|| panic!("the proofs have no lemma {name}")));
+        self.lemmas.named.entry(name.into()).or_insert(Rc::new(lemma)).clone()
+    }
+
+    fn numbered_lemma(&mut self, number: u32) -> Lemma {
         let theorem = self.output.library.theorems[number as usize].clone();
         let mut pattern = |node| self.pattern(&theorem.scope.dag, node);
         let hypotheses = theorem.hypotheses.iter().map(|own| pattern(own.formula)).collect();
-        let lemma = Lemma { number, arity: theorem.scope.arity, hypotheses, conclusion: pattern(theorem.conclusion) };
-        self.lemmas.named.entry(name.into()).or_insert(Rc::new(lemma)).clone()
+        Lemma { number, arity: theorem.scope.arity, hypotheses, conclusion: pattern(theorem.conclusion) }
     }
 
     pub fn pattern(&mut self, dag: &Dag, node: NodeId) -> Pattern {
@@ -126,6 +129,13 @@ impl Logic<'_> {
         let pairs = (0..).zip(premises).map(|(index, own)| (&lemma.conclusion.after(index).parts()[0], own.formula));
         let values = self.bind(&lemma, pairs, others);
         self.conclude(&lemma, premises, &values).expect("each variable has a value")
+    }
+
+    /// The same for a theorem that is known by its number, and has one premise with all of its variables.
+    pub fn by_number(&mut self, number: u32, premise: Proof) -> Proof {
+        let lemma = self.numbered_lemma(number);
+        let values = self.bind(&lemma, [(&lemma.conclusion.parts()[0], premise.formula)].into_iter(), &[]);
+        self.conclude(&lemma, &[premise], &values).expect("each variable has a value")
     }
 
     /// The same, where the variables that the premises do not have are given by their names.
@@ -214,14 +224,14 @@ impl Logic<'_> {
             None => self.infer("always", &[proof.node], &[context]),
             Some(own) if own == context => proof.node,
             Some(own) => {
-                let implication = self.to_earlier(context, own);
+                let implication = self.implies_earlier(context, own);
                 self.infer("chain", &[implication, proof.node], &[])
             }
         }
     }
 
     /// `context -> earlier`
-    fn to_earlier(&mut self, context: Term, earlier: Term) -> NodeId {
+    fn implies_earlier(&mut self, context: Term, earlier: Term) -> NodeId {
         if let Some(&known) = self.lemmas.earlier.get(&[context, earlier]) {
             return known;
         }
@@ -229,7 +239,7 @@ impl Logic<'_> {
         let node = if rest == earlier {
             self.infer("and_right", &[], &[assumption, rest])
         } else {
-            let shorter = self.to_earlier(rest, earlier);
+            let shorter = self.implies_earlier(rest, earlier);
             self.infer("forget", &[shorter], &[assumption])
         };
         *self.lemmas.earlier.entry([context, earlier]).or_insert(node)

@@ -2,21 +2,23 @@
 
 mod arithmetic;
 mod certificates;
+mod image;
 mod lemmas;
 mod output;
 mod rules;
 mod terms;
 
 pub use arithmetic::Knowledge;
+pub use image::{HEADER, code_lemma};
 pub use lemmas::{Pattern, Proof, Values};
+pub use output::Output;
 pub use rules::{Solver, by_rules};
-pub use terms::{FIRST_DUMMY, Symbols, Term, dummy};
+pub use terms::{FIRST_APPLICATION, FIRST_DUMMY, Symbols, Term, dummy};
 
 use crate::Error;
 use foldhash::{HashMap, HashSet};
 use lemmas::Lemmas;
 use mm0_library::mmb;
-use output::Output;
 use terms::Terms;
 
 pub struct Logic<'a> {

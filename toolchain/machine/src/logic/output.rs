@@ -47,8 +47,34 @@ impl<'a> Output<'a> {
         self.library.sorts[usize::from(self.sort_of(symbol))].modifiers & mm0_library::PROVABLE != 0
     }
 
+    pub fn add_def(&mut self, term: mm0_library::Term) -> u32 {
+        self.names.insert(term.name.clone(), Item::Term(self.library.terms.len() as u32));
+        self.library.add_term(term)
+    }
+
+    /// A theorem from another file. It gets another name if its own is taken.
+    pub fn add_detached(&mut self, mut theorem: Theorem, proof: Vec<u8>) -> u32 {
+        while self.names.contains_key(&theorem.name) {
+            theorem.name.push('_');
+        }
+        self.names.insert(theorem.name.clone(), Item::Theorem(self.proofs.len() as u32));
+        self.proofs.push(Some(proof.into()));
+        self.library.add_theorem(theorem)
+    }
+
     pub fn write(&self) -> Result<Vec<u8>, Error> {
-        let proof = |number: u32| self.proofs[number as usize].as_deref().map(Cow::Borrowed);
+        self.write_proofs_from(0)
+    }
+
+    /// The same, with the theorems that the file had as axioms.
+    pub fn write_part(&self) -> Result<Vec<u8>, Error> {
+        self.write_proofs_from(self.stated)
+    }
+
+    fn write_proofs_from(&self, first: usize) -> Result<Vec<u8>, Error> {
+        let proof = |number: u32| {
+            self.proofs[number as usize].as_deref().filter(|_| number as usize >= first).map(Cow::Borrowed)
+        };
         mmb::write_with(&self.library, false, proof).map_err(|fault| Error::Library(fault.message))
     }
 }
@@ -64,8 +90,7 @@ impl Host for Output<'_> {
     }
 
     fn add_term(&mut self, term: mm0_library::Term, _: bool, _: Place) -> Result<u32, String> {
-        self.names.insert(term.name.clone(), Item::Term(self.library.terms.len() as u32));
-        Ok(self.library.add_term(term))
+        Ok(self.add_def(term))
     }
 
     fn add_theorem(&mut self, mut theorem: Theorem, _: Place) -> Result<u32, String> {
@@ -143,8 +168,30 @@ impl Logic<'_> {
         let (body, returns) = (Some(self.copy(value, &mut copy)), Type { sort, ..Type::default() });
         let scope = Scope { variables: copy.variables, arity: unknowns.len(), dag: copy.dag };
         let term = mm0_library::Term { name: name.into(), doc: String::new(), role: Role::Local, scope, returns, body };
-        let symbol = self.output.add_term(term, false, 0).expect("it takes any name");
+        let symbol = self.output.add_def(term);
         self.terms.apply(symbol, unknowns)
+    }
+
+    /// A number of which nothing is known.
+    pub fn assume_constant(&mut self, name: &str) -> Term {
+        let (returns, scope) = (self.variable(name).of, Scope::default());
+        let term = mm0_library::Term {
+            name: name.into(),
+            doc: String::new(),
+            role: Role::Assumed,
+            scope,
+            returns,
+            body: None,
+        };
+        let symbol = self.output.add_def(term);
+        self.terms.apply(symbol, &[])
+    }
+
+    /// The formula has no variables.
+    pub fn assume_axiom(&mut self, name: &str, formula: Term) {
+        let mut copy = Copy::default();
+        let conclusion = self.copy(formula, &mut copy);
+        self.add_theorem(name, Scope { dag: copy.dag, ..Scope::default() }, Vec::new(), conclusion, None);
     }
 
     /// Declares a formula with these variables, if a tactic proves it.

@@ -10,7 +10,7 @@ pub type Term = NodeId;
 
 /// The terms below this are the regular variables, so an invariant's unknowns are their own terms. Then come the dummies.
 pub const FIRST_DUMMY: Term = 1 << 12;
-const DUMMIES: Term = u64::BITS;
+pub const FIRST_APPLICATION: Term = FIRST_DUMMY + u64::BITS;
 
 pub fn dummy(index: usize) -> Term {
     FIRST_DUMMY + index as Term
@@ -55,7 +55,7 @@ pub struct Terms {
 
 impl Terms {
     pub fn new(symbols: &Symbols) -> Self {
-        let (mut dag, count) = (DagBuilder::default(), (FIRST_DUMMY + DUMMIES) as usize);
+        let (mut dag, count) = (DagBuilder::default(), FIRST_APPLICATION as usize);
         (0..count).for_each(|index| _ = dag.variable(index));
         let dummies = (0..count as Term).map(|own| own.checked_sub(FIRST_DUMMY).map_or(0, |bit| 1 << bit)).collect();
         Self {

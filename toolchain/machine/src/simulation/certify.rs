@@ -8,84 +8,47 @@ use super::Simulation;
 use super::routine::{ENTRY, FAILURE, SUCCESS};
 use super::variables::Whose;
 use super::walk::{Hypotheses, Steps};
-use crate::logic::{Proof, Term, dummy};
-use crate::{Error, Failure, Names};
+use crate::Failure;
+use crate::logic::{HEADER, Proof, Term, dummy};
 use foldhash::HashMap;
 use mm0_library::{MAX_BOUND_VARIABLES, NodeId, Type, Variable};
+use serde::{Deserialize, Serialize};
 
 /// A theorem whose variables are terms of the routine's proof.
-#[derive(Clone)]
-struct Stated {
-    theorem: u32,
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Stated {
+    pub theorem: u32,
     variables: Vec<Term>,
-    formula: Term,
+    pub formula: Term,
 }
 
-struct Class {
-    term: Term,
-    /// `steps e. class -> claim`, and the name of the lemma `(A. ... claim) -> steps e. class`.
-    leaves: Stated,
-    enters: String,
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Class {
+    pub term: Term,
+    /// `steps e. class -> claim`, and `(A. ... claim) -> steps e. class`.
+    pub leaves: Stated,
+    pub enters: u32,
 }
 
 #[derive(Default)]
-pub struct Lemmas<'a> {
-    /// With an address after it, the theorem about the instruction there.
-    code: &'a str,
-    instructions: HashMap<u64, Proof>,
-    classes: HashMap<(usize, Whose), Class>,
-    contracts: HashMap<usize, Stated>,
+pub struct Lemmas {
+    /// `runs` or `jumps` for each address.
+    pub instructions: HashMap<u64, Proof>,
+    pub classes: HashMap<(usize, Whose), Class>,
+    pub contracts: HashMap<usize, Stated>,
 }
 
-impl<'a> Simulation<'a> {
-    /// Gives the `.mmb` file with one more theorem: `initialConfig file args input k -> succeeds k -> claim`.
-    pub fn certify(mut self, names: &Names<'a>, progress: &mut dyn FnMut(&str)) -> Result<Vec<u8>, Error> {
-        self.lemmas = Lemmas { code: names.code, ..Lemmas::default() };
+impl Simulation<'_> {
+    pub(super) fn certify(&mut self) -> Result<(), Failure> {
         self.reasoner.start_proving();
-        for instance in self.used_instances() {
-            progress(&self.instances[instance].name);
+        let mut instances = self.used_instances();
+        instances.retain(|&own| !self.instances[own].is_reused);
+        for (done, &instance) in instances.iter().enumerate() {
+            (self.job.progress)(&format!("proving contract {} of {}", done + 1, instances.len()));
             self.prove_routine(instance)?;
         }
-        self.prove_theorem(names);
-        self.reasoner.logic.output.write()
-    }
-
-    /// `runs` or `jumps`, with defs for the addresses.
-    pub(super) fn instruction_lemma(&mut self, address: u64) -> Proof {
-        if let Some(&known) = self.lemmas.instructions.get(&address) {
-            return known;
-        }
-        let instruction = self.binary.program.code[&address];
-        let next = address + u64::from(instruction.size);
-        let is_jump = matches!(instruction.operation, "JUMP" | "JUMP_IF" | "CALL");
-        let [here, after] = [address, next].map(|own| self.place(own));
-        let term = self.reasoner.logic.instruction(&instruction);
-        let words = self.reasoner.words;
-        let formula = if is_jump {
-            let [name, variant, _] = self.reasoner.logic.terms.untuple(term).expect("it is an instruction");
-            let target = self.place(instruction.target(next));
-            self.reasoner.apply(words.jumps, &[self.file, here, name, variant, target, after])
-        } else {
-            self.reasoner.apply(words.runs, &[self.file, here, term, after])
-        };
-        let reasoner = &mut self.reasoner;
-        let mut proof = reasoner.logic.decided(formula);
-        if reasoner.logic.is_proving {
-            let premises = [
-                reasoner.by(&format!("{}{address:x}", self.lemmas.code), &[], &[]),
-                reasoner.add_numerals(address.into(), instruction.size.into()),
-            ];
-            proof = reasoner.by("runs_intro", &premises, &[]);
-            if let (true, crate::Operand::Constant(distance)) = (is_jump, instruction.operands[0]) {
-                let [from, distance] = [next, distance].map(|own| Some(reasoner.numeral(own.into())));
-                let lands =
-                    reasoner.logic.solve(words.lands, &[from, distance, None]).expect("it stays within the program");
-                proof = reasoner.by("jumps_intro", &[proof, lands], &[]);
-            }
-            let node = reasoner.folded(proof.node, formula);
-            proof = reasoner.lasting(reasoner.logic.whole(node));
-        }
-        *self.lemmas.instructions.entry(address).or_insert(proof)
+        self.prove_theorem();
+        Ok(())
     }
 
     /// The variables of a node's statement that are not the routine's.
@@ -193,8 +156,7 @@ impl<'a> Simulation<'a> {
             .zip(0..)
             .filter(|own| own.0.1.of.bound)
             .for_each(|(own, index)| own.1.of.dependencies = 1 << index);
-        let enters = format!("{name}_enters");
-        logic.declare_with(&enters, variables, &[], proof);
+        let enters = logic.declare_with(&format!("{name}_enters"), variables, &[], proof);
 
         let leaves = self.state(&format!("{name}_leaves"), leaves);
         self.lemmas.classes.insert((instance, whose), Class { term, leaves, enters });
@@ -203,7 +165,7 @@ impl<'a> Simulation<'a> {
 
     /// That the steps are in a class, given its claim for all values of its variables.
     pub(super) fn enter_class(&mut self, instance: usize, whose: Whose, claim: Proof) -> Proof {
-        self.reasoner.by(&self.lemmas.classes[&(instance, whose)].enters, &[claim], &[])
+        self.reasoner.logic.by_number(self.lemmas.classes[&(instance, whose)].enters, claim)
     }
 
     fn nodes_of(&self, instance: usize) -> impl Iterator<Item = Whose> + use<> {
@@ -277,7 +239,7 @@ impl<'a> Simulation<'a> {
     fn accepted(&mut self) -> Term {
         let input = self.instances[0].fixed_variable("input");
         let logic = &mut self.reasoner.logic;
-        let lemma = logic.lemma(self.accepts);
+        let lemma = logic.lemma(super::ACCEPTS);
         logic.instance(lemma.conclusion.after(1), &vec![Some(input); lemma.arity]).expect("each variable has a value")
     }
 
@@ -384,7 +346,7 @@ impl<'a> Simulation<'a> {
         Ok(())
     }
 
-    fn prove_theorem(&mut self, names: &Names) {
+    fn prove_theorem(&mut self) {
         let root = &mut self.instances[0];
         let [steps, low, stack, input, args, start] =
             ["steps", "low", "stack", "input", "args", "k"].map(|name| root.fixed_variable(name));
@@ -406,13 +368,13 @@ impl<'a> Simulation<'a> {
             .terms
             .substitute(whole, &mut HashMap::from_iter([(self.places[&self.binary.program.entry], entry)]));
         let never = reasoner.unfolded(never.node, plain);
-        let premises = [reasoner.by(names.header, &[], &[]), reasoner.logic.split(never)];
+        let premises = [reasoner.by(HEADER, &[], &[]), reasoner.logic.split(never)];
         let fails = reasoner.by("fails_if", &premises, &[("args", args), ("k", start)]);
         let fails = reasoner.discharge(fails, 1);
         let proof = reasoner.by("succeeds_only_if", &[fails], &[]);
         let proof = reasoner.logic.infer("from_true", &[proof.node], &[]);
         let variables =
             [(args, "args"), (input, "input"), (start, "k")].map(|(term, name)| (term, reasoner.logic.variable(name)));
-        reasoner.logic.declare_with(names.theorem, variables.into(), &[], proof);
+        reasoner.logic.declare_with(&super::theorem(self.job.file), variables.into(), &[], proof);
     }
 }

@@ -6,21 +6,24 @@
 
 mod certify;
 mod code;
+mod instructions;
 mod invariant;
 mod model;
 mod reasoner;
+mod reuse;
 mod routine;
 mod search;
 mod variables;
 mod walk;
 mod words;
 
-pub use code::{Binary, Record, Types};
+pub use code::Binary;
 
+use crate::link::{Part, Proved, with_notes};
 use crate::logic::Term;
-use crate::{Error, Failure};
+use crate::{Error, Failure, Job};
 use certify::Lemmas;
-use code::Graph;
+use code::{Graph, Types};
 use foldhash::HashMap;
 use model::Model;
 use reasoner::{Place, Reasoner};
@@ -32,24 +35,38 @@ const PLACE: &str = "_place_";
 /// The allocator of the arena may write just past it.
 const PAST_THE_ARENA: i128 = 4096;
 
-/// The declarations about one program and its model.
-pub struct Names<'a> {
-    /// The struct that the program keeps at the start of its first mapping.
-    pub arena: &'a str,
-    /// A theorem `routine (initial_state input) t -> claim`. The routine is the whole program.
-    pub accepts: &'a str,
+/// The struct that the program keeps at the start of its first mapping.
+const ARENA: &str = "Arena";
+/// The model's theorem `routine (initial_state input) t -> claim`. The routine is the whole program.
+const ACCEPTS: &str = "model_accepts";
+/// The start of the name of an address's def.
+const AT: &str = "_at_";
+
+/// It says `initialConfig file args input k -> succeeds k -> claim`.
+pub fn theorem(file: &str) -> String {
+    format!("{file}_follows_model")
 }
 
-/// How much work there has been.
-#[derive(Clone, Copy, Debug, Default)]
-pub struct Counts {
-    pub routines: usize,
-    pub invariants: usize,
-    pub paths: usize,
-    pub steps: usize,
+/// The job's lemmas are `proofs/simulation/system.mm1` and the model.
+pub fn prove<'a>(job: &Job<'a>, binary: &Binary) -> Result<Proved<'a>, Error> {
+    if let Some(part) = Part::read(job.earlier) {
+        if part.still_proves(&theorem(job.file), job.lemmas, job.file, &binary.program)? {
+            return Ok(Proved { part: job.earlier.into(), summary: "as before".into() });
+        }
+        let mut simulation = Simulation::new(job, binary)?;
+        simulation.reuse(part);
+        let has_reused = simulation.instances.iter().any(|own| own.is_reused);
+        // An old contract may say less than its callers now need, and that must not decide the verdict.
+        match simulation.prove() {
+            Err(Error::Unproved(_)) if has_reused => (job.progress)("trying again, without the old contracts"),
+            result => return result,
+        }
+    }
+    Simulation::new(job, binary)?.prove()
 }
 
-pub struct Simulation<'a> {
+struct Simulation<'a> {
+    job: &'a Job<'a>,
     reasoner: Reasoner<'a>,
     binary: &'a Binary,
     model: Rc<Model>,
@@ -59,31 +76,38 @@ pub struct Simulation<'a> {
     /// The def for the program's file, and that for each address.
     file: Term,
     places: HashMap<u64, Term>,
-    accepts: &'a str,
-    lemmas: Lemmas<'a>,
-    counts: Counts,
+    lemmas: Lemmas,
 }
 
 impl<'a> Simulation<'a> {
-    /// `compiled` is an `.mmb` file with `proofs/simulation/system.mm1` and the model. `file` is the def of the program's
-    /// bytes. It may be missing, if no proof is to be made.
-    pub fn new(compiled: &'a [u8], binary: &'a Binary, file: &str, names: &Names<'a>) -> Result<Self, Error> {
-        let mut reasoner = Reasoner::open(compiled)?;
-        let missing = || Error::Library(format!("the model has no theorem {}", names.accepts));
-        reasoner.logic.output.theorem(names.accepts).ok_or_else(missing)?;
-        let accepts = reasoner.logic.lemma(names.accepts);
+    fn new(job: &'a Job<'a>, binary: &'a Binary) -> Result<Self, Error> {
+        let mut reasoner = Reasoner::open(job.lemmas)?;
+        let missing = || Error::Library(format!("the model has no theorem {ACCEPTS}"));
+        reasoner.logic.output.theorem(ACCEPTS).ok_or_else(missing)?;
+        let accepts = reasoner.logic.lemma(ACCEPTS);
         let Some(crate::logic::Pattern::Apply(root, _)) = accepts.conclusion.parts().first() else {
             return Err(missing());
         };
         let model = Rc::new(Model::read(&mut reasoner, *root));
 
-        let places = read_places(&mut reasoner, &binary.types, names.arena).map_err(Error::Library)?;
-        let size = binary.types.size_of(names.arena).map_err(Error::Library)?;
+        let places = read_places(&mut reasoner, &binary.types, ARENA).map_err(Error::Library)?;
+        let size = binary.types.size_of(ARENA).map_err(Error::Library)?;
         reasoner.set_layout(places, size + PAST_THE_ARENA).map_err(Error::Library)?;
-        let file = reasoner.logic.output.term(file).unwrap_or(reasoner.words.nil);
-        let file = reasoner.apply(file, &[]);
-        let (graphs, instances, places, lemmas, counts) = Default::default();
-        Ok(Self { reasoner, binary, model, graphs, instances, file, places, accepts: names.accepts, lemmas, counts })
+        let file = reasoner.logic.assume_image(job.file, &binary.program);
+        let (graphs, instances, places, lemmas) = Default::default();
+        let mut simulation = Self { job, reasoner, binary, model, graphs, instances, file, places, lemmas };
+        simulation.prove_instructions();
+        simulation.add_root()?;
+        Ok(simulation)
+    }
+
+    fn prove(mut self) -> Result<Proved<'static>, Error> {
+        self.infer()?;
+        self.certify()?;
+        let used = self.used_instances();
+        let proved = used.iter().filter(|&&own| !self.instances[own].is_reused).count();
+        let summary = format!("{proved} of {} contracts proved anew", used.len());
+        Ok(Proved { part: with_notes(self.reasoner.logic.output.write_part()?, &self.notes()).into(), summary })
     }
 
     /// The term for an address. It is a def, so that a function's proof is the same wherever the function is.
@@ -92,7 +116,7 @@ impl<'a> Simulation<'a> {
             return known;
         }
         let numeral = self.reasoner.numeral(address.into());
-        let place = self.reasoner.logic.define(&format!("_at_{address:x}"), &[], numeral);
+        let place = self.reasoner.logic.define(&format!("{AT}{}", self.binary.label(address)), &[], numeral);
         *self.places.entry(address).or_insert(place)
     }
 

@@ -7,6 +7,7 @@ use super::reasoner::{Reasoner, Spared, View};
 use super::variables::{Variables, Whose};
 use crate::Failure;
 use crate::logic::Term;
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 use std::rc::Rc;
 
@@ -16,7 +17,7 @@ pub const SUCCESS: Whose = 1;
 pub const FAILURE: Whose = 2;
 
 /// Where a pointer that is an argument points: so far above the return address, or into the arena.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Pointer {
     Stack(i128),
     Arena(i128),
@@ -59,6 +60,8 @@ pub struct Instance {
     pub callees: BTreeSet<usize>,
     /// Whether it is the whole program, which has no caller.
     pub is_root: bool,
+    /// Whether its contract is from an earlier proof. Then it has no inner nodes, and never changes.
+    pub is_reused: bool,
     /// Whether the paths that are being followed may change the contracts of its callees.
     pub may_widen: bool,
 }

@@ -1,11 +1,11 @@
 //! Finds the invariants and the contracts: follows the paths from each node until every path is covered where it ends.
 
+use super::Simulation;
 use super::code::Graph;
 use super::invariant::{History, Invariant, Modelled, Setting, Slot, join};
 use super::reasoner::{Reasoner, Spared};
 use super::routine::{ENTRY, FAILURE, Instance, Node, Pointer, SUCCESS};
 use super::variables::Whose;
-use super::{Counts, Simulation};
 use crate::Error;
 use crate::program::RSP;
 use std::collections::BTreeSet;
@@ -17,25 +17,13 @@ const MOST_ROUNDS: usize = 40;
 
 impl Simulation<'_> {
     /// Finds why the code follows the model, without making a proof.
-    pub fn infer(&mut self) -> Result<Counts, Error> {
-        let graph = Graph::new(self.binary, self.binary.program.entry, &mut self.graphs)?;
-        let root = self.add_instance(self.model.routines.len() - 1, graph, Vec::new(), STACK);
-        self.start_root();
-        self.analyse(root);
+    pub(super) fn infer(&mut self) -> Result<(), Error> {
+        self.analyse(0);
         while let Some(stale) = self.used_instances().into_iter().find(|&own| self.next_node(own).is_some()) {
             self.analyse(stale);
         }
         let failures = self.failures();
-        if !failures.is_empty() {
-            return Err(Error::Unproved(failures));
-        }
-        let used = self.used_instances();
-        let nodes = used.iter().flat_map(|&own| &self.instances[own].nodes);
-        Ok(Counts {
-            routines: used.len(),
-            invariants: nodes.filter(|node| node.invariant.is_some()).count(),
-            ..self.counts
-        })
+        if failures.is_empty() { Ok(()) } else { Err(Error::Unproved(failures)) }
     }
 
     pub(super) fn add_instance(
@@ -46,12 +34,10 @@ impl Simulation<'_> {
         room: i128,
     ) -> usize {
         let is_root = self.instances.is_empty();
-        let earlier = self.instances.iter().filter(|own| own.routine == routine).count();
-        if std::env::var_os("MM0_TRACE").is_some() {
-            eprintln!("+ {} {pointers:x?}", self.model.routines[routine].name);
-        }
+        let mut names = (0..).map(|number| format!("{}_{number}", self.model.routines[routine].name));
+        let name = names.find(|name| self.instances.iter().all(|own| own.name != *name)).expect("there are enough");
         self.instances.push(Instance {
-            name: format!("{}_{earlier}", self.model.routines[routine].name),
+            name,
             routine,
             returned: self.binary.types.returned(graph.start),
             room,
@@ -62,13 +48,16 @@ impl Simulation<'_> {
             nodes: [0, usize::MAX, usize::MAX].map(|point| Node { point, ..Node::default() }).into(),
             callees: BTreeSet::new(),
             is_root,
+            is_reused: false,
             may_widen: false,
         });
         self.instances.len() - 1
     }
 
     /// At the start nothing is known but the stack pointer, and there is no arena.
-    fn start_root(&mut self) {
+    pub(super) fn add_root(&mut self) -> Result<(), Error> {
+        let graph = Graph::new(self.binary, self.binary.program.entry, &mut self.graphs)?;
+        self.add_instance(self.model.routines.len() - 1, graph, Vec::new(), STACK);
         let (reasoner, root) = (&mut self.reasoner, &mut self.instances[0]);
         let words = reasoner.words;
         let [low, input] = ["low", "input"].map(|name| root.fixed_variable(name));
@@ -83,6 +72,7 @@ impl Simulation<'_> {
         entry.scene = reasoner.apply(words.scene, &[self.file, none, zero, low]);
         entry.invariant = Some(Invariant { terms: terms.into(), ..Invariant::default() });
         entry.is_stale = true;
+        Ok(())
     }
 
     /// Those that the program calls, each after its own callees.
@@ -112,8 +102,7 @@ impl Simulation<'_> {
     }
 
     pub(super) fn analyse(&mut self, instance: usize) {
-        let started = std::time::Instant::now();
-        let before = self.counts;
+        (self.job.progress)(&format!("looking into {}", self.model.routines[self.instances[instance].routine].name));
         let exits = |this: &Self| {
             let own = &this.instances[instance];
             ([SUCCESS, FAILURE].map(|exit| own.nodes[exit].invariant.clone()), own.spared)
@@ -135,18 +124,6 @@ impl Simulation<'_> {
             let callers: Vec<_> = self.instances[instance].nodes[ENTRY].arrivals.keys().copied().collect();
             callers.into_iter().for_each(|(caller, whose)| self.instances[caller].nodes[whose].is_stale = true);
         }
-        if std::env::var_os("MM0_TRACE").is_some() {
-            let own = &self.instances[instance];
-            let failures: usize = own.nodes.iter().map(|node| node.failures.len()).sum();
-            eprintln!(
-                "{} {:?} steps {} paths {} nodes {} failures {failures}",
-                own.name,
-                started.elapsed(),
-                self.counts.steps - before.steps,
-                self.counts.paths - before.paths,
-                own.nodes.len()
-            );
-        }
     }
 
     fn follow_from(&mut self, instance: usize, whose: Whose, may_widen: bool) {
@@ -154,34 +131,7 @@ impl Simulation<'_> {
         self.withdraw(instance, whose);
         let spared = self.instances[instance].spared;
         if self.instances[instance].nodes[whose].invariant.is_some() {
-            let (started, before) = (std::time::Instant::now(), self.counts);
-            let own = &self.instances[instance];
-            let label =
-                format!("{} node {whose} at {:x}", own.name, own.graph.points[own.nodes[whose].point].site.address);
-            if std::env::var_os("MM0_TRACE").is_some() {
-                eprintln!("> {label}");
-            }
             self.paths_from(instance, whose).expect("a failure only ends its path");
-            if std::env::var_os("MM0_TRACE").is_some() {
-                eprintln!(
-                    "< {label} {:?} steps {} paths {}",
-                    started.elapsed(),
-                    self.counts.steps - before.steps,
-                    self.counts.paths - before.paths
-                );
-                let mut seen = BTreeSet::new();
-                for failure in self.instances[instance].nodes[whose]
-                    .failures
-                    .iter()
-                    .filter(|own| seen.insert((own.address, own.message.clone())))
-                {
-                    eprintln!("! {label}: {:x} {}", failure.address, failure.message);
-                    failure
-                        .details
-                        .iter()
-                        .for_each(|(name, text)| eprintln!("!    {name}: {}", text.replace('\n', " ; ")));
-                }
-            }
         }
         // What the routine changes of its caller's stack is in each of its statements.
         if self.instances[instance].spared != spared {
@@ -243,24 +193,7 @@ impl Simulation<'_> {
             own.nodes[whose].failures.push(point.site.failure("no invariant is found here"));
             return false;
         }
-        let started = std::time::Instant::now();
         let invariant = self.guess(instance, whose);
-        if std::env::var_os("MM0_TRACE").is_some() {
-            eprintln!("= {}:{whose} {:?}", self.instances[instance].name, started.elapsed());
-        }
-        if std::env::var("MM0_TRACE").is_ok_and(|own| own.contains(&self.instances[instance].name)) {
-            self.reasoner.names = self.instances[instance].variables.names.clone();
-            let node = &self.instances[instance].nodes[whose];
-            eprintln!(
-                "-- node {}:{whose} at {:x?} round {} with {} arrivals",
-                self.instances[instance].name,
-                self.instances[instance].graph.points.get(node.point).map(|own| own.site.address),
-                node.history.rounds,
-                node.arrivals.values().flatten().count()
-            );
-            invariant.terms.iter().for_each(|(slot, &term)| eprintln!("   {slot:?} = {}", self.reasoner.show(term)));
-            invariant.facts.iter().for_each(|&fact| eprintln!("   | {}", self.reasoner.show(fact)));
-        }
         if self.instances[instance].nodes[whose].invariant.is_some() {
             self.forget_after(instance, whose);
         }
@@ -328,7 +261,8 @@ impl Simulation<'_> {
 
     pub(super) fn statement(&mut self, instance: usize, whose: Whose) -> super::routine::Statement {
         let own = &self.instances[instance];
-        let place = self.place(own.graph.points.get(own.nodes[whose].point).map_or(0, |point| point.site.address));
+        let place = self
+            .place(own.graph.points.get(own.nodes[whose].point).map_or(own.graph.start, |point| point.site.address));
         self.instances[instance].statement(&mut self.reasoner, &self.model, whose, place)
     }
 }

@@ -3,19 +3,20 @@
 use super::invariant::Piece;
 use crate::logic::{FIRST_DUMMY, Term};
 use foldhash::HashMap;
+use serde::{Deserialize, Serialize};
 
 /// A node of the routine, by its number.
 pub type Whose = usize;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+#[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
 enum Meaning {
-    Named(Whose, &'static str),
+    Named(Whose, String),
     Piece(Whose, Piece),
     /// So many have been made before it on a path from the node.
     Fresh(Whose, usize, String),
 }
 
-#[derive(Default)]
+#[derive(Default, Clone, Serialize, Deserialize)]
 pub struct Variables {
     numbers: HashMap<Meaning, Term>,
     owners: Vec<Whose>,
@@ -34,7 +35,7 @@ impl Variables {
     }
 
     pub fn named(&mut self, whose: Whose, name: &'static str) -> Term {
-        self.get(Meaning::Named(whose, name), whose, name.into())
+        self.get(Meaning::Named(whose, name.into()), whose, name.into())
     }
 
     pub fn of_piece(&mut self, whose: Whose, piece: Piece, name: String) -> Term {

@@ -2,8 +2,7 @@
 
 use super::liveness::{self, Live};
 use super::{Binary, Record};
-use crate::flow::Site;
-use crate::{Failure, Instruction};
+use crate::{Failure, Instruction, Site};
 use foldhash::HashMap;
 use std::rc::Rc;
 

@@ -12,10 +12,11 @@ use super::variables::{Variables, Whose};
 use crate::logic::{Proof, Term};
 use crate::program::REGISTERS;
 use foldhash::{HashMap, HashSet};
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A place for a value. The model's come first, as the machine's are described by them.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Slot {
     /// A variable of the frame at a depth, or else an argument or a result of the routine.
     Model {
@@ -33,7 +34,7 @@ pub enum Slot {
 }
 
 /// So many bits of a slot, from `shift` on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Piece {
     slot: Slot,
     shift: u32,
@@ -57,7 +58,7 @@ pub struct Arrival {
     pub is_round: bool,
 }
 
-#[derive(Clone, Default, PartialEq)]
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub struct Invariant {
     pub terms: BTreeMap<Slot, Term>,
     /// Its own variables, each with the piece that has its value.

@@ -127,7 +127,7 @@ impl Join<'_, '_> {
         if !is_packed && let Some(term) = self.guess(piece, modelled) {
             return term;
         }
-        let widths = [32, 16, 8].into_iter().filter(|&bits| bits < piece.bits && piece.shift % 32 == 0);
+        let widths = [32, 16, 8].into_iter().filter(|&bits| bits < piece.bits && piece.shift.is_multiple_of(32));
         let known = widths.clone().find_map(|bits| Some((part(bits), self.guess(part(bits)[0], modelled)?)));
         let ([low, high], low_term) = match known {
             Some(known) => known,

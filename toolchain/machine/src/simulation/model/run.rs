@@ -193,10 +193,10 @@ impl Model {
         state: Term,
         choices: &[(String, Term)],
         apart: &BTreeMap<u64, String>,
-    ) -> Result<Reached, Stuck> {
+    ) -> Result<Reached, Box<Stuck>> {
         let frames = frames.iter().map(|frame| Frame { has_looped: false, ..frame.clone() }).collect();
         let mut search = Search { reasoner, model: self, goal, state, choices, apart, stuck: Stuck::default() };
-        search.go_on(frames, 0).ok_or(search.stuck)
+        search.go_on(frames, 0).ok_or_else(|| search.stuck.into())
     }
 }
 

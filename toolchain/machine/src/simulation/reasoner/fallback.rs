@@ -99,11 +99,7 @@ impl Reasoner<'_> {
             let name = format!("_bits_{}", self.made.verdicts.len());
             let variables =
                 (0..flat.leaves.len() as Term).map(|own| (own, self.logic.variable(&format!("v{own}")))).collect();
-            let started = std::time::Instant::now();
             let lemma = self.logic.by_tactic(&name, variables, statement, "bits").map(|_| Rc::from(name));
-            if std::env::var_os("MM0_TRACE_BITS").is_some() {
-                eprintln!("bits {} {:?}: {}", lemma.is_some(), started.elapsed(), self.show(instance));
-            }
             self.made.verdicts.insert(statement, lemma);
         }
         let lemma = self.made.verdicts[&statement].clone()?;

@@ -36,8 +36,8 @@ pub struct Layout {
     numbered: HashMap<i128, usize>,
 }
 
-/// Adds the gaps between the places, and between the fields of an array's items.
-fn with_gaps(mut places: Vec<Place>, size: i128, zero: Term) -> Result<Vec<Place>, [Place; 2]> {
+/// Adds the gaps between the places, and between the fields of an array's items. It fails with two variables that overlap.
+fn with_gaps(mut places: Vec<Place>, size: i128, zero: Term) -> Result<Vec<Place>, [Term; 2]> {
     places.sort_unstable();
     let gap =
         |like: Place, offset, width| Place { offset, width, is_array: true, is_gap: true, variable: zero, ..like };
@@ -48,13 +48,16 @@ fn with_gaps(mut places: Vec<Place>, size: i128, zero: Term) -> Result<Vec<Place
         places.chunk_by(|one, other| (one.start, one.stride, one.count) == (other.start, other.stride, other.count))
     {
         if group[0].start < end {
-            return Err([*all.iter().rfind(|own| !own.is_gap).expect("one has ended there"), group[0]]);
+            return Err([
+                all.iter().rfind(|own| !own.is_gap).expect("one has ended there").variable,
+                group[0].variable,
+            ]);
         }
         all.push(between(end, group[0].start));
         let mut covered = 0;
         for (index, &place) in group.iter().enumerate() {
             if place.offset < covered {
-                return Err([group[index - 1], place]);
+                return Err([group[index - 1].variable, place.variable]);
             }
             all.extend([gap(place, covered, place.offset - covered), place]);
             covered = place.offset + place.width;
@@ -71,7 +74,7 @@ impl Reasoner<'_> {
     pub fn set_layout(&mut self, places: Vec<Place>, size: i128) -> Result<(), String> {
         let zero = self.numeral(0);
         let places = with_gaps(places, size, zero).map_err(|both| {
-            let [one, other] = both.map(|place| self.show(place.variable));
+            let [one, other] = both.map(|variable| self.show(variable));
             format!("the variables {one} and {other} overlap")
         })?;
         let mut layout = Layout { size, tails: vec![self.apply(self.words.nil, &[])], ..Layout::default() };

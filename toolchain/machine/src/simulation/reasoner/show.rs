@@ -4,7 +4,7 @@ use super::{Atom, Reasoner};
 use crate::domain::Linear;
 use crate::logic::Term;
 
-const LONGEST: usize = 6000;
+const LONGEST: usize = 600;
 const APPLICATION: u32 = 1024;
 
 fn number(value: i128) -> String {
@@ -96,18 +96,6 @@ impl Reasoner<'_> {
         let wanted = self.unknowns_of(about);
         let mut facts: Vec<_> = self.path.facts.iter().map(|fact| fact.formula).collect();
         facts.retain(|&fact| self.unknowns_of(&[fact]).iter().any(|unknown| wanted.contains(unknown)));
-        if std::env::var_os("MM0_FORMS").is_some() {
-            for fact in about.iter().copied().chain(facts.clone()) {
-                let fact = self.polarity(fact).1;
-                if let (true, &[a, b]) = (
-                    [self.words.le, self.words.lt, self.words.eq].map(Some).contains(&self.head(fact)),
-                    &self.children(fact)[..],
-                ) {
-                    let form = self.linear(a).plus(-1, &self.linear(b));
-                    eprintln!("~ {}", self.show_form(&form));
-                }
-            }
-        }
         facts.iter().map(|&fact| self.show(fact)).collect::<Vec<_>>().join("\n")
     }
 

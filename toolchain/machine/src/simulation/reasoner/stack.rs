@@ -2,9 +2,10 @@
 
 use super::Reasoner;
 use crate::logic::{Proof, Solver, Term};
+use serde::{Deserialize, Serialize};
 
 /// From `top` on, only the offsets from `low` up to `high` have changed.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Spared {
     pub top: i128,
     pub low: i128,

@@ -31,9 +31,6 @@ impl Walk<'_, '_> {
     pub(super) fn enter(&mut self, trace: Trace) -> Outcome {
         let graph = self.point(&trace).callee.clone().expect("it is a routine");
         let name = &self.simulation.binary.routines[&graph.start];
-        if std::env::var("MM0_SKIP").is_ok_and(|own| own.split(',').any(|own| own == name)) {
-            return self.decided(&trace);
-        }
         let Some(&routine) = self.simulation.model.by_name.get(name) else {
             return self.fail(&trace, &format!("the model does not use a routine named {name}"));
         };
@@ -43,7 +40,7 @@ impl Walk<'_, '_> {
     }
 
     /// Finds or adds the instance of the routine for where this path's pointers point. `top` is the return address's offset.
-    fn callee(&mut self, trace: &Trace, routine: usize, graph: Rc<Graph>, top: i128) -> usize {
+    fn callee(&mut self, trace: &Trace, routine: usize, graph: Rc<Graph>, part: &ModelPart, top: i128) -> usize {
         let view = self.view(trace);
         let reasoner = self.reasoner();
         let mut pointers = Vec::new();
@@ -55,14 +52,22 @@ impl Walk<'_, '_> {
         }
         let available = reasoner.stack_room().1 - top;
         let instances = &self.simulation.instances;
-        instances.iter().position(|own| own.graph.start == graph.start && own.pointers == pointers).unwrap_or_else(
-            || {
-                let reach =
-                    pointers.iter().map(|own| if let Pointer::Stack(offset) = own.1 { offset } else { 0 }).max();
-                let room = graph.depth + available.min(reach.unwrap_or(0) + OBJECT);
-                self.simulation.add_instance(routine, graph, pointers, room)
-            },
-        )
+        let is_alike = |&own: &usize| instances[own].graph.start == graph.start && instances[own].pointers == pointers;
+        let (old, new): (Vec<_>, Vec<_>) =
+            (0..instances.len()).filter(is_alike).partition(|&own| instances[own].is_reused);
+        let covering = old.into_iter().find(|&own| self.is_covered(trace, part, own, top));
+        covering.or(new.first().copied()).unwrap_or_else(|| {
+            let reach = pointers.iter().map(|own| if let Pointer::Stack(offset) = own.1 { offset } else { 0 }).max();
+            let room = graph.depth + available.min(reach.unwrap_or(0) + OBJECT);
+            self.simulation.add_instance(routine, graph, pointers, room)
+        })
+    }
+
+    /// Whether a contract that cannot change serves for this call.
+    fn is_covered(&mut self, trace: &Trace, part: &ModelPart, callee: usize, top: i128) -> bool {
+        let mut arrival = self.arrival_at_entry(trace, part, callee, top);
+        let entry = self.simulation.instances[callee].nodes[ENTRY].invariant.as_ref();
+        entry.is_some_and(|invariant| arrival.is_covered(&mut self.simulation.reasoner, invariant))
     }
 
     fn use_contract(&mut self, trace: Trace, routine: usize, graph: Rc<Graph>, reached: Reached) -> Outcome {
@@ -71,30 +76,27 @@ impl Walk<'_, '_> {
         let Some(top) = top.filter(|&top| top >= graph.depth) else {
             return self.fail(&trace, "this may leave the stack");
         };
-        let callee = self.callee(&trace, routine, graph, top);
         let own = &self.simulation.model.routines[routine];
         let slot = |(variable, &value): (usize, &Term)| {
             (Slot::Model { depth: 0, variable }, value, own.variables[variable].clone(), variable == own.inputs)
         };
         let values = reached.arguments.iter().enumerate().map(slot).collect();
         let part = ModelPart { values, proofs: Vec::new(), same_state: Some(reached.same_state) };
+        let callee = self.callee(&trace, routine, graph, &part, top);
         let arrival = self.arrival_at_entry(&trace, &part, callee, top);
-        let values =
-            if self.is_proving() { Some(HashMap::default()) } else { self.prepare(callee, &trace, &part, top) };
-        let Some(mut values) = values else { return self.decided(&trace) };
-
         let mut fit = None;
-        if self.is_proving() {
+        let values = if self.is_proving() {
             let statement = self.simulation.statement(callee, ENTRY);
-            let found = self.fit(&trace, (callee, ENTRY), &statement, &arrival, &part)?;
-            values = found
-                .values
-                .iter()
-                .filter(|own| self.simulation.reasoner.head(*own.0).is_none())
-                .map(|(&a, &b)| (a, b))
-                .collect();
-            fit = Some(found);
-        }
+            let mut values = fit.insert(self.fit(&trace, (callee, ENTRY), &statement, &arrival, &part)?).values.clone();
+            values.retain(|&term, _| self.simulation.reasoner.head(term).is_none());
+            values
+        } else {
+            let is_ready = self.simulation.instances[callee].is_reused || self.widen(callee, &trace, &part, top);
+            let Some(values) = is_ready.then(|| self.entry_values(callee, &arrival)).flatten() else {
+                return self.decided(&trace);
+            };
+            values
+        };
         let mut exits = Vec::new();
         for exit in [SUCCESS, FAILURE] {
             if self.simulation.instances[callee].nodes[exit].invariant.is_some() {
@@ -148,10 +150,10 @@ impl Walk<'_, '_> {
         Arrival { distance, given, scope: Default::default(), ..self.arrival(trace, part, &registers, cells) }
     }
 
-    /// Makes the callee's contract cover this call, and gives the values of its variables.
-    fn prepare(&mut self, callee: usize, trace: &Trace, part: &ModelPart, top: i128) -> Option<HashMap<Term, Term>> {
+    /// Makes the callee's contract cover this call, unless that has to wait.
+    fn widen(&mut self, callee: usize, trace: &Trace, part: &ModelPart, top: i128) -> bool {
         let source = (self.instance, self.from);
-        let [kept, arrival] = [(); 2].map(|()| self.arrival_at_entry(trace, part, callee, top));
+        let [kept, mut arrival] = [(); 2].map(|()| self.arrival_at_entry(trace, part, callee, top));
         let scene = self.view(trace).scene;
         let simulation = &mut *self.simulation;
         let mut parts = simulation.reasoner.children(scene);
@@ -163,11 +165,10 @@ impl Walk<'_, '_> {
 
         let here = simulation.reasoner.snapshot();
         let invariant = simulation.instances[callee].nodes[ENTRY].invariant.as_ref();
-        let mut arrival = arrival;
         if !invariant.is_some_and(|invariant| arrival.is_covered(&mut simulation.reasoner, invariant)) {
             if !simulation.instances[source.0].may_widen {
                 simulation.instances[source.0].nodes[source.1].is_waiting = true;
-                return None;
+                return false;
             }
             let is_first = simulation.instances[callee].nodes[ENTRY].arrivals[&source].len() == 1;
             let was_stale = simulation.instances[source.0].nodes[source.1].is_stale;
@@ -177,7 +178,13 @@ impl Walk<'_, '_> {
             simulation.instances[source.0].nodes[source.1].is_stale &= was_stale || !is_first;
         }
         simulation.reasoner.restore(here);
-        simulation.instances[source.0].callees.insert(callee);
+        true
+    }
+
+    /// The values that a call has for the variables of the callee's entry.
+    fn entry_values(&mut self, callee: usize, arrival: &Arrival) -> Option<HashMap<Term, Term>> {
+        let simulation = &mut *self.simulation;
+        simulation.instances[self.instance].callees.insert(callee);
         let invariant = simulation.instances[callee].nodes[ENTRY].invariant.as_ref().expect("it has been called");
         arrival.substitution(&mut simulation.reasoner, invariant)
     }

@@ -184,7 +184,6 @@ impl<'a> Walk<'_, 'a> {
     /// Takes the path's goal for shown, which is all that is needed while no proof is made.
     fn decided(&mut self, trace: &Trace) -> Outcome {
         let goal = self.goal(trace);
-        self.simulation.counts.paths += 1;
         Ok(self.reasoner().logic.decided(goal))
     }
 
@@ -351,13 +350,10 @@ impl<'a> Walk<'_, 'a> {
             return Ok(proof);
         }
         let wish = stuck.wishes.iter().rev().copied().find(|&wish| self.reasoner().decide(wish).is_none());
-        let failure = trace.stuck.clone().unwrap_or_else(|| Rc::new(self.explain(&trace, stuck)));
+        let failure = trace.stuck.clone().unwrap_or_else(|| Rc::new(self.explain(&trace, *stuck)));
         let Some(wish) = wish.filter(|_| trace.splits < MOST_SPLITS) else {
             return self.fail_with(&trace, (*failure).clone());
         };
-        if std::env::var_os("MM0_TRACE").is_some() {
-            eprintln!("? {:x} {}", failure.address, self.reasoner().show(wish));
-        }
         trace.splits += 1;
         trace.stuck = Some(failure.clone());
         let earlier = self.failures().len();

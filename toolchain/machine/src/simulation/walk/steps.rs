@@ -52,7 +52,6 @@ impl Walk<'_, '_> {
                 return self.split(trace, part, &Self::step);
             }
         }
-        self.simulation.counts.steps += 1;
         mm0_library::recurse(|| match instruction.operation {
             "JUMP" | "JUMP_IF" => self.jump(trace, &view),
             "CALL" => self.call(trace),
@@ -136,9 +135,9 @@ impl Walk<'_, '_> {
     }
 
     /// `runs` or `jumps` for the path's instruction.
-    pub(super) fn fetched(&mut self, trace: &Trace) -> Proof {
+    pub(super) fn fetched(&self, trace: &Trace) -> Proof {
         let address = self.point(trace).site.address;
-        self.simulation.instruction_lemma(address)
+        self.simulation.lemmas.instructions[&address]
     }
 
     fn jump(&mut self, trace: Trace, view: &View) -> Outcome {

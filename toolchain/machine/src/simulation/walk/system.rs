@@ -230,7 +230,7 @@ impl Walk<'_, '_> {
                 let (Some(refusal), Some(result)) = (walk.hypotheses.refusal, reached.result) else {
                     return walk.decided(&trace);
                 };
-                let accepted = walk.by(walk.simulation.accepts, &[result], &[]);
+                let accepted = walk.by(crate::simulation::ACCEPTS, &[result], &[]);
                 let absurd = walk.by("absurd", &[accepted, refusal], &[]);
                 let goal = walk.goal(&trace);
                 Ok(walk.by("false_elim", &[absurd], &[("p", goal)]))

@@ -1,0 +1,104 @@
+//! Links the verifier's bytes to the specs, proves what is proved of them, and has that same binary check the result.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+use anyhow::{Context, Result, ensure};
+use mm0_machine::image::spec_text;
+use sha2::{Digest, Sha256};
+
+use super::pipeline::Subject;
+use super::progress::Progress;
+use super::{joined, library};
+use crate::build::{self, Binary};
+use crate::pair::Pair;
+
+/// The def whose value is the binary. The theorems about it have names that start so too.
+const NAME: &str = "Verifier";
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// A second verifier that has to accept the result, run as `PATH FOO.mmb < FOO.mm0`
+    #[arg(long, value_name = "PATH")]
+    peer: Option<PathBuf>,
+    /// Build nothing, and check the files that are in target/dist
+    #[arg(long)]
+    check: bool,
+    #[command(flatten)]
+    source: build::Source,
+}
+
+pub fn run(args: Args) -> Result<ExitCode> {
+    let root = args.source.root()?;
+    let [dist, specs] = ["target/dist", "spec"].map(|name| root.join(name));
+    let [verifier, proof, spec] = ["verifier", "bootstrap.mmb", "bootstrap.mm0"].map(|name| dist.join(name));
+    let pair = Pair { proof, spec };
+    if !args.check {
+        generate(&root, &args.source, &pair)?;
+    }
+
+    let mm0 = build::toolchain_path();
+    let read = |path: &Path| fs::read(path).with_context(|| format!("cannot read {}", path.display()));
+    let (file, spec) = (read(&verifier)?, String::from_utf8(read(&pair.spec)?)?);
+    spec_text::compare(&spec, &file)?;
+    let is_current = spec == spec_text::with_bytes(&joined(&mm0, &specs.join("verifier.mm0"))?, NAME, &file)?;
+    ensure!(is_current, "{} is not what spec/verifier.mm0 says", pair.spec.display());
+    let (whole, peano) = (joined(&mm0, &specs.join("x86_mm0.mm0"))?, joined(&mm0, &specs.join("peano.mm0"))?);
+    let axioms = spec_text::names(&peano, "axiom");
+    ensure!(spec_text::names(&whole, "axiom") == axioms, "only spec/peano.mm0 may have axioms");
+    let code = library::judge_with_peer(&verifier, args.peer.as_deref(), &pair)?;
+    if code != ExitCode::SUCCESS {
+        return Ok(code);
+    }
+
+    let proved = spec_text::names(&spec, "theorem");
+    let others = proved.iter().filter(|name| !name.starts_with(NAME)).count();
+    println!(
+        "from the {} axioms of spec/peano.mm0, {others} theorems about the specs' defs are proved, and then:",
+        axioms.len()
+    );
+    for name in spec_text::names(&whole, "theorem") {
+        if !proved.contains(&name) {
+            println!("open   {name}");
+        } else if name.starts_with(NAME) {
+            println!("proved {name}");
+        }
+    }
+    let hash: String = Sha256::digest(&file).iter().map(|byte| format!("{byte:02x}")).collect();
+    println!("SHA-256 of {}: {hash}", verifier.display());
+    Ok(code)
+}
+
+fn generate(root: &Path, source: &build::Source, pair: &Pair) -> Result<()> {
+    let progress = Progress::start();
+    progress.note("build", "the verifier, and mm0 if its source has changed");
+    let binary = Binary::verifier(root, source.arena_mib)?;
+    let mm0 = build::compiler()?;
+    progress.note("build", &format!("done; the verifier has {} bytes", binary.file.len()));
+
+    let [proofs, folder] = ["proofs", "target/bootstrap"].map(|name| root.join(name));
+    let size = source.arena_mib.map_or(build::DEFAULT_ARENA_MIB, u32::from);
+    let arena = format!("import \"../../proofs/library.mm1\";\nlocal def ARENA_MIB: nat = $ {size} $;\n");
+    build::write_atomically(arena.as_bytes(), &folder.join("arena.mm1"))?;
+    let [before, model, main] = ["mm0/spec.mm1", "model/verifier.mm1", "verifier.mm1"].map(|name| proofs.join(name));
+    let subject = Subject {
+        name: NAME,
+        binary: &binary,
+        proofs: &proofs,
+        before: &before,
+        model: &model,
+        main: &main,
+        folder: &folder,
+    };
+    let parts = subject.prove(&mm0, &progress)?;
+    let proof = subject.link(&parts, |whole, theorems| {
+        whole.publish(theorems.terminates);
+        Ok(())
+    })?;
+    let spec = spec_text::with_bytes(&joined(&mm0, &root.join("spec/verifier.mm0"))?, NAME, &binary.file)?;
+    build::write_atomically(&proof, &pair.proof)?;
+    build::write_atomically(spec.as_bytes(), &pair.spec)?;
+    progress.note("link", &format!("the proof file has {} MB", proof.len() / 1_000_000));
+    Ok(())
+}
