@@ -59,12 +59,15 @@ pub fn verify(known: &mut Declarations, prover: &mut Prover, spec: &mut Spec, te
     prover.forget_sorry();
     for _ in 0..STATEMENTS + 1 {
         marker!(next_statement, state(known, prover, spec));
-        let Some(statement) = known.declare(&mut statements)? else {
-            spec.expect(text, known, &None)?;
+        let statement = known.declare(&mut statements)?;
+        if statement.is_some() {
+            marker!(justify_statement, state(known, prover, spec));
+        }
+        // The proof of termination has a copy of the parser for each call, so there is only one.
+        spec.expect(text, known, &statement)?;
+        let Some(statement) = statement else {
             return prover.sorry_verdict();
         };
-        marker!(justify_statement, state(known, prover, spec));
-        spec.expect(text, known, &Some(statement))?;
         prover.check_but_for_sorry(known, proof, &statement)?;
     }
     Err(Error::DeclarationLimit.in_proof(0))

@@ -124,7 +124,10 @@ impl FreeVariables {
             let binder = known.binder(term.signature, index);
             let in_child = self.of_nodes[store.child(node, index).place()];
             if binder.head().is_bound() {
-                self.images[binder.variables().lowest()] = in_child;
+                let mut own = binder.variables();
+                // Otherwise only the test above tells that the search for a bit finds one.
+                pin!(own);
+                self.images[own.lowest()] = in_child;
             } else {
                 free |= in_child.without(self.image(binder.variables()));
             }

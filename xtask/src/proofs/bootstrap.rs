@@ -94,7 +94,7 @@ fn generate(root: &Path, source: &build::Source, pair: &Pair) -> Result<()> {
     let parts = subject.prove(&mm0, &progress)?;
     let proof = subject.link(&parts, |whole, theorems| {
         whole.publish(theorems.terminates);
-        Ok(())
+        whole.conclude("Verifier_lexes", &[theorems.follows_model])
     })?;
     let spec = spec_text::with_bytes(&joined(&mm0, &root.join("spec/verifier.mm0"))?, NAME, &binary.file)?;
     build::write_atomically(&proof, &pair.proof)?;

@@ -54,7 +54,7 @@ impl<'a> Case<'a> {
     }
 
     pub fn name(&self, kind: &str, node: usize) -> String {
-        format!("{kind}_{:x}_{}_{node}", self.graph.points[node].site.address, self.number)
+        format!("_{kind}_{:x}_{}_{node}", self.graph.points[node].site.address, self.number)
     }
 
     /// The loops that a node is in and that go round, the outermost first.
