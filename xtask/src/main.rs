@@ -10,6 +10,10 @@ use std::process::ExitCode;
 
 use clap::Parser;
 
+/// The provers spend a sixth of their time in the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 /// The verifier's own code for usage and I/O errors, so that a failure here never reads as a verdict.
 const TASK_ERROR: u8 = 2;
 

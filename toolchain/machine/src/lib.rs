@@ -35,12 +35,26 @@ struct Site {
     calls: Vec<u64>,
 }
 
+impl Site {
+    fn failure(&self, message: &str) -> Failure {
+        Failure {
+            address: self.address,
+            calls: self.calls.clone(),
+            noticed: None,
+            message: message.into(),
+            details: Vec::new(),
+        }
+    }
+}
+
 /// What could not be shown, and at which instruction.
 #[derive(Clone, Debug)]
 pub struct Failure {
     pub address: u64,
     /// The calls that have led there, the outermost first.
     pub calls: Vec<u64>,
+    /// The later instruction at which it came to light, if it was not this one.
+    pub noticed: Option<u64>,
     pub message: String,
     pub details: Vec<(&'static str, String)>,
 }

@@ -8,7 +8,7 @@ use mm0_machine::elf::Executable;
 use mm0_machine::elf::control_flow::{self, Function};
 use mm0_machine::elf::{records, sample};
 
-use super::{Binary, workspace_root};
+use super::Binary;
 
 /// No way from the loops that write a refusal leads to the exit code 0. The allocator's loop is another crate's, and finds
 /// its one hole at once.
@@ -50,7 +50,7 @@ fn a_loop_needs_a_marker_on_each_way_round() {
 
 #[test]
 fn each_loop_of_the_verifier_has_a_marker() {
-    let linked = Binary::verifier(&workspace_root(), None).unwrap().linked;
+    let linked = Binary::usual_verifier().unwrap().linked;
     let program = Executable::read(&linked).unwrap();
     let markers = records::read(program.section(".cuts")).unwrap().iter().map(|cut| cut.address).collect();
     let mut faults = Vec::new();

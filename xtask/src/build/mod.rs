@@ -60,12 +60,22 @@ const CODEGEN_FLAGS: [&str; 18] = [
 const IGNORED_VARIABLES: [&str; 5] =
     ["RUSTFLAGS", "CARGO_PROFILE_", "CARGO_INCREMENTAL", "CARGO_BUILD_INCREMENTAL", "CARGO_BUILD_BUILD_DIR"];
 
-/// Which verifier to build.
-#[derive(clap::Args)]
-pub struct Source {
+/// How a verifier differs from the usual one.
+#[derive(clap::Args, Clone, Default)]
+pub struct Variant {
     /// The size of the verifier's arena
     #[arg(long, value_name = "N", env = ARENA_VARIABLE)]
     pub arena_mib: Option<NonZeroU32>,
+    /// One more flag for rustc, after the usual ones
+    #[arg(long = "flag", value_name = "FLAG", allow_hyphen_values = true)]
+    flags: Vec<String>,
+}
+
+/// Which verifier to build.
+#[derive(clap::Args)]
+pub struct Source {
+    #[command(flatten)]
+    pub variant: Variant,
     /// Take the verifier from another checkout, and the tools from this one
     #[arg(long, value_name = "DIR")]
     checkout: Option<PathBuf>,
@@ -91,7 +101,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<()> {
     let root = args.source.root()?;
     let out = args.out.clone().unwrap_or_else(|| root.join(VERIFIER));
-    let (code_size, _) = build(&root, args.source.arena_mib, &out)?;
+    let (code_size, _) = build(&root, &args.source.variant, &out)?;
     let limit = code_checks::MAX_CODE_SIZE;
     println!("{}: {code_size} bytes of machine code (limit {limit})", out.display());
     if args.out.is_none() {
@@ -109,7 +119,7 @@ fn release_build(folder: &Path, target_folder: &Path) -> Command {
 
 /// Builds the verifier as a bare `cargo xtask build` does, for the tasks that go on to run the verifier.
 pub fn default_verifier() -> Result<PathBuf> {
-    Binary::verifier(&workspace_root(), None).map(|built| built.path)
+    Binary::usual_verifier().map(|built| built.path)
 }
 
 /// A program as it is shipped.
@@ -121,14 +131,18 @@ pub struct Binary {
 }
 
 impl Binary {
-    /// The verifier of any checkout, with another arena if one is given.
-    pub fn verifier(root: &Path, arena_mib: Option<NonZeroU32>) -> Result<Self> {
-        let from_environment = env::var_os(ARENA_VARIABLE)
+    /// The one that a bare `cargo xtask build` makes.
+    pub fn usual_verifier() -> Result<Self> {
+        let arena_mib = env::var_os(ARENA_VARIABLE)
             .map(|value| value.to_string_lossy().parse())
             .transpose()
             .with_context(|| format!("{ARENA_VARIABLE} must be a positive number"))?;
+        Self::verifier(&workspace_root(), &Variant { arena_mib, ..Variant::default() })
+    }
+
+    pub fn verifier(root: &Path, variant: &Variant) -> Result<Self> {
         let path = root.join(VERIFIER);
-        let (_, linked) = build(root, arena_mib.or(from_environment), &path)?;
+        let (_, linked) = build(root, variant, &path)?;
         Ok(Self { path, file: strip::strip(&linked)?, linked })
     }
 
@@ -154,8 +168,8 @@ pub fn workspace_root() -> PathBuf {
 }
 
 /// Returns the size of the machine code, and the linker's output.
-fn build(root: &Path, arena_mib: Option<NonZeroU32>, out: &Path) -> Result<(usize, Vec<u8>)> {
-    let linked_path = compile(root, arena_mib)?;
+fn build(root: &Path, variant: &Variant, out: &Path) -> Result<(usize, Vec<u8>)> {
+    let linked_path = compile(root, variant)?;
     let linked = fs::read(&linked_path).with_context(|| format!("cannot read {}", linked_path.display()))?;
     let (shipped, code_size) =
         check_and_strip(&linked).with_context(|| format!("{} fails its checks", linked_path.display()))?;
@@ -171,12 +185,12 @@ fn check_and_strip(linked: &[u8]) -> Result<(Vec<u8>, usize)> {
 }
 
 /// Returns the path of the linker's output, which still has its symbols.
-fn compile(root: &Path, arena_mib: Option<NonZeroU32>) -> Result<PathBuf> {
+fn compile(root: &Path, Variant { arena_mib, flags }: &Variant) -> Result<PathBuf> {
     let variant = arena_mib.map_or("default".to_owned(), |size| format!("arena-{size}"));
     let target_folder = root.join("target/verifier").join(variant);
 
     let mut cargo = release_build(root, &target_folder);
-    set_flags(cargo.args(["--package", "mm0-verifier"]), &rustc_flags(root));
+    set_flags(cargo.args(["--package", "mm0-verifier"]), &[&rustc_flags(root), &flags[..]].concat());
     if let Some(size) = arena_mib {
         cargo.env(ARENA_VARIABLE, size.to_string());
     }

@@ -73,20 +73,21 @@ pub fn run(args: Args) -> Result<ExitCode> {
 fn generate(root: &Path, source: &build::Source, pair: &Pair) -> Result<()> {
     let progress = Progress::start();
     progress.note("build", "the verifier, and mm0 if its source has changed");
-    let binary = Binary::verifier(root, source.arena_mib)?;
+    let binary = Binary::verifier(root, &source.variant)?;
     let mm0 = build::compiler()?;
     progress.note("build", &format!("done; the verifier has {} bytes", binary.file.len()));
 
     let [proofs, folder] = ["proofs", "target/bootstrap"].map(|name| root.join(name));
-    let size = source.arena_mib.map_or(build::DEFAULT_ARENA_MIB, u32::from);
+    let size = source.variant.arena_mib.map_or(build::DEFAULT_ARENA_MIB, u32::from);
     let arena = format!("import \"../../proofs/library.mm1\";\nlocal def ARENA_MIB: nat = $ {size} $;\n");
     build::write_atomically(arena.as_bytes(), &folder.join("arena.mm1"))?;
-    let [before, model, main] = ["mm0/spec.mm1", "model/verifier.mm1", "verifier.mm1"].map(|name| proofs.join(name));
+    let [validity, regions, model, main] =
+        ["mm0/spec.mm1", "programs/regions.mm1", "model/verifier.mm1", "verifier.mm1"].map(|name| proofs.join(name));
     let subject = Subject {
         name: NAME,
         binary: &binary,
         proofs: &proofs,
-        before: &before,
+        before: [&validity, &regions],
         model: &model,
         main: &main,
         folder: &folder,

@@ -21,7 +21,7 @@ pub fn run(args: Args) -> Result<()> {
     let root = build::workspace_root();
     let linked = match args.program {
         Some(path) => fs::read(&path).with_context(|| format!("cannot read {}", path.display()))?,
-        None => Binary::verifier(&root, None)?.linked,
+        None => Binary::usual_verifier()?.linked,
     };
     let scratch = tempfile::tempdir()?;
     let lemmas = pipeline::compile(

@@ -26,8 +26,8 @@ pub struct Subject<'a> {
     pub binary: &'a Binary,
     /// The project's `proofs`.
     pub proofs: &'a Path,
-    /// The MM1 that the spec's declarations before that def are in.
-    pub before: &'a Path,
+    /// The MM1 with the spec's declarations before that def, in their order. It has `programs/regions.mm1`.
+    pub before: [&'a Path; 2],
     pub model: &'a Path,
     /// The MM1 with the rest. It imports `image.mm1` from the folder.
     pub main: &'a Path,
@@ -87,10 +87,10 @@ impl Pipeline<'_> {
     }
 
     fn compile_main(&self) -> Result<Vec<u8>> {
-        let Subject { name, binary, proofs, before, main, folder, .. } = *self.subject;
+        let Subject { name, binary, before, main, folder, .. } = *self.subject;
         self.progress.status("proofs", "compiling");
         let code = image::code(&binary.file, &self.executable)?;
-        let header = imports(&[before, &proofs.join("programs/regions.mm1")]);
+        let header = imports(&before);
         self.write("image.mm1", &(header + &image::theorems(name, &binary.file, &code)?))?;
         let compiled = compile(self.mm0, main, &folder.join("compiled.mmb"))?;
         self.progress.note("proofs", &format!("compiled, with what {} instructions decode to", code.len()));

@@ -46,13 +46,21 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
 fn by_model(mm0: &Path, package: &Path, out: &Path, binary: &Binary, pair: &Pair) -> Result<()> {
     let proofs = build::workspace_root().join("proofs");
-    let [before, model] = ["proof.mm1", "model.mm1"].map(|name| package.join(name));
-    ensure!(before.is_file(), "{} has no proof.mm1", package.display());
+    let [proof, model] = ["proof.mm1", "model.mm1"].map(|name| package.join(name));
+    ensure!(proof.is_file(), "{} has no proof.mm1", package.display());
+    let regions = proofs.join("programs/regions.mm1");
     let main = out.join("main.mm1");
     let imports = format!("import \"image.mm1\";\nimport {:?};\n", proofs.join("simulation/system.mm1"));
     build::write_atomically((imports + include_str!("program.mm1")).as_bytes(), &main)?;
-    let subject =
-        Subject { name: NAME, binary, proofs: &proofs, before: &before, model: &model, main: &main, folder: out };
+    let subject = Subject {
+        name: NAME,
+        binary,
+        proofs: &proofs,
+        before: [&regions, &proof],
+        model: &model,
+        main: &main,
+        folder: out,
+    };
     let parts = subject.prove(mm0, &Progress::start())?;
     let proof = subject.link(&parts, |whole, theorems| {
         whole.conclude("Program_correct", &[theorems.terminates, theorems.follows_model])

@@ -27,16 +27,17 @@ fn report(failures: &[Failure], claim: &str, program: &Executable) -> Result<Str
     let places = |address| -> Result<Vec<String>> {
         let (mut frames, mut places) = (lines.find_frames(address).skip_all_loads()?, Vec::new());
         while let Some(frame) = frames.next()? {
-            let place = frame.location.and_then(|own| own.file.zip(own.line)).filter(|(file, _)| {
-                !file.starts_with("/rustc") && !file.trim_start_matches("./").starts_with("cargo/")
-            });
+            let place = frame
+                .location
+                .and_then(|own| own.file.zip(own.line))
+                .filter(|(file, _)| !file.starts_with("/rustc") && !file.contains("cargo/registry/"));
             places.extend(place.map(|(file, line)| format!("{}:{line}", file.trim_start_matches("./"))));
         }
         Ok(if places.is_empty() { vec![program.name_at(address).into()] } else { places })
     };
 
     let mut text = format!("{claim} is not proved, at {} instruction(s)", failures.len());
-    for Failure { address, calls, message, details } in failures.iter().take(MOST_SHOWN) {
+    for Failure { address, calls, noticed, message, details } in failures.iter().take(MOST_SHOWN) {
         let mut all = places(*address)?;
         for &call in calls.iter().rev() {
             all.extend(places(call)?);
@@ -44,7 +45,8 @@ fn report(failures: &[Failure], claim: &str, program: &Executable) -> Result<Str
         all.dedup();
         write!(text, "\n\n{}: {message}\n   code: {address:#x}: {}", all[0], program.decode(*address))?;
         let from = ("from", all[1..].join(", "));
-        for (label, detail) in [&from].into_iter().chain(details).filter(|own| !own.1.is_empty()) {
+        let noticed = ("seen at", noticed.map(places).transpose()?.unwrap_or_default().join(", "));
+        for (label, detail) in [&from, &noticed].into_iter().chain(details).filter(|own| !own.1.is_empty()) {
             write!(text, "\n{label:>7}: {}", detail.replace('\n', "\n         "))?;
         }
     }

@@ -125,6 +125,10 @@ impl<'a> Simulation<'a> {
         let mut failures: Vec<_> = used.flat_map(|own| &own.nodes).flat_map(|node| node.failures.clone()).collect();
         let mut seen = foldhash::HashSet::default();
         failures.retain(|failure| seen.insert((failure.address, failure.message.clone())));
+        // A search that does not settle is most often an effect of another failure.
+        if failures.iter().any(|failure| failure.message != search::UNSETTLED) {
+            failures.retain(|failure| failure.message != search::UNSETTLED);
+        }
         failures
     }
 }

@@ -14,6 +14,7 @@ use std::rc::Rc;
 /// What `spec/x86.mm0` promises of the stack.
 const STACK: i128 = 0x10000;
 const MOST_ROUNDS: usize = 40;
+pub const UNSETTLED: &str = "no invariant is found here";
 
 impl Simulation<'_> {
     /// Finds why the code follows the model, without making a proof.
@@ -190,7 +191,7 @@ impl Simulation<'_> {
         } else if node.history.rounds >= MOST_ROUNDS {
             let own = &mut self.instances[instance];
             let point = own.graph.points.get(own.nodes[whose].point).unwrap_or(&own.graph.points[0]);
-            own.nodes[whose].failures.push(point.site.failure("no invariant is found here"));
+            own.nodes[whose].failures.push(point.site.failure(UNSETTLED));
             return false;
         }
         let invariant = self.guess(instance, whose);

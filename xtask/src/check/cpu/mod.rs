@@ -71,8 +71,7 @@ fn other_instructions() -> impl Iterator<Item = Vec<u8>> {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let (binary, mm0, root) =
-        (Binary::verifier(&build::workspace_root(), None)?, build::compiler()?, build::workspace_root());
+    let (binary, mm0, root) = (Binary::usual_verifier()?, build::compiler()?, build::workspace_root());
     let mut forms = BTreeMap::<_, Vec<_>>::new();
     for (&offset, instruction) in &image::code(&binary.file, &Executable::read(&binary.linked)?)? {
         forms.entry(form(instruction)).or_default().push(binary.file[offset..][..instruction.len()].to_vec());

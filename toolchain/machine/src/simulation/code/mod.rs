@@ -30,10 +30,7 @@ pub struct Binary {
 
 impl Binary {
     pub fn read(executable: &Executable) -> anyhow::Result<Self> {
-        let function =
-            |record: Record| Some((*executable.symbols.range(..=record.address).next_back()?.0, record.name));
-        let routines: BTreeMap<_, _> =
-            records::read(executable.section(".routines"))?.into_iter().filter_map(function).collect();
+        let routines = read_routines(executable)?;
         let mut names = Namespace::default();
         let named =
             |(start, symbols): (&u64, &Vec<String>)| (*start, names.claim(routines.get(start).unwrap_or(&symbols[0])));
@@ -57,4 +54,15 @@ impl Binary {
             None => format!("{address:x}"),
         }
     }
+}
+
+fn read_routines(executable: &Executable) -> anyhow::Result<BTreeMap<u64, String>> {
+    let mut routines = BTreeMap::new();
+    for Record { address, name, .. } in records::read(executable.section(".routines"))? {
+        let Some((&start, symbols)) = executable.symbols.range(..=address).next_back() else { continue };
+        if let Some(other) = routines.insert(start, name.clone()).filter(|other| *other != name) {
+            anyhow::bail!("the routines {other} and {name} are both in {}; each needs #[inline(never)]", symbols[0]);
+        }
+    }
+    Ok(routines)
 }

@@ -61,6 +61,9 @@ pub struct Stuck {
     pub routines: Vec<usize>,
     pub message: String,
     pub details: Vec<(&'static str, String)>,
+    /// The condition that was not shown, or else the state that the model has and the code does not.
+    pub condition: Option<Term>,
+    pub state: Option<Term>,
     /// The conditions that would have helped, the most likely one last.
     pub wishes: Vec<Term>,
     /// Why the other ways have stopped, unless a condition was plainly false.
@@ -290,6 +293,7 @@ impl Search<'_, '_> {
         self.stop(frames, if is_refuted { progress } else { progress + OPEN }, |reasoner| Stuck {
             message: format!("the model's condition {}", if is_refuted { REFUTED } else { "may not hold" }),
             details: vec![("needs", reasoner.show(formula)), ("facts", reasoner.show_facts(&[formula]))],
+            condition: Some(formula),
             wishes: (!is_refuted)
                 .then(|| wish.unwrap_or_else(|| reasoner.undecided_part(formula)))
                 .into_iter()
@@ -391,7 +395,10 @@ impl Search<'_, '_> {
         };
         let indices: Vec<_> = mismatch.indices.iter().map(|&index| self.reasoner.show(index)).collect();
         let name = if indices.is_empty() { "the state".into() } else { indices.join(" at ") };
-        self.stop(frames, progress + 2 * OPEN, |reasoner| differing(reasoner, &name, mismatch.values));
+        self.stop(frames, progress + 2 * OPEN, |reasoner| Stuck {
+            state: Some(state),
+            ..differing(reasoner, &name, mismatch.values)
+        });
         None
     }
 }

@@ -99,7 +99,7 @@ impl Reasoner<'_> {
         facts.iter().map(|&fact| self.show(fact)).collect::<Vec<_>>().join("\n")
     }
 
-    pub(super) fn unknowns_of(&mut self, terms: &[Term]) -> Vec<Term> {
+    pub fn unknowns_of(&mut self, terms: &[Term]) -> Vec<Term> {
         let mut support = Vec::new();
         let mut pending = terms.to_vec();
         while let Some(term) = pending.pop() {

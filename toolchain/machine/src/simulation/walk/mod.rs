@@ -3,25 +3,25 @@
 //! A path ends at a marker, a return or an exit. There the model has to have got to the same place and state.
 
 mod arrival;
+mod blame;
 mod calls;
 mod steps;
 mod system;
 
 use super::Simulation;
 use super::code::{Graph, Point};
-use super::model::{Frame, Goal, Reached, Stuck};
+use super::model::{Frame, Goal, Reached};
 use super::reasoner::{Reasoner, View};
 use super::routine::{ENTRY, Statement};
 use super::variables::Whose;
 use crate::Failure;
 use crate::logic::{Proof, Term};
+use blame::Deed;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
 /// A path is split on so many conditions that only the model has.
 const MOST_SPLITS: usize = 5;
-/// A message has so many of the model's ways beside the one that got furthest.
-const MOST_OTHER_WAYS: usize = 4;
 /// A part of a proof that has made more nodes becomes a lemma, so that each stays within the tables of other verifiers.
 const LARGEST_PART: usize = 30_000;
 /// The same for bound variables. Two parts and the results of a call have to stay within the 55 of a theorem.
@@ -50,6 +50,8 @@ struct Trace {
     has_branched: bool,
     /// The heads of loops that it has passed.
     heads: Vec<usize>,
+    /// Its tests and its stores to the arena, each with its point.
+    deeds: Vec<(usize, Deed)>,
     /// The first load from the arena that was not understood.
     doubt: Option<Rc<Failure>>,
     /// How often it has been split since the model got stuck, and why that was.
@@ -135,6 +137,7 @@ impl<'a> Simulation<'a> {
             fresh: 0,
             has_branched: false,
             heads: Vec::new(),
+            deeds: Vec::new(),
             doubt: None,
             splits: 0,
             stuck: None,
@@ -365,17 +368,5 @@ impl<'a> Walk<'_, 'a> {
 
     fn failures(&mut self) -> &mut Vec<Failure> {
         &mut self.simulation.instances[self.instance].nodes[self.from].failures
-    }
-
-    fn explain(&mut self, trace: &Trace, stuck: Stuck) -> Failure {
-        let Stuck { routines, message, mut details, others, .. } = stuck;
-        details.extend(others.into_iter().rev().take(MOST_OTHER_WAYS).map(|other| ("or else", other)));
-        let names: Vec<_> = routines.iter().rev().map(|&own| &*self.simulation.model.routines[own].name).collect();
-        details.insert(0, ("routine", names.join(", from ")));
-        if let Some(doubt) = &trace.doubt {
-            details.push(("load", format!("{:#x}: {}", doubt.address, doubt.message)));
-        }
-        let message = if message.is_empty() { "the model has no way here".into() } else { message };
-        Failure { details, ..self.point(trace).site.failure(&message) }
     }
 }

@@ -1,5 +1,6 @@
 //! One instruction of a path.
 
+use super::blame::Deed;
 use super::{Outcome, Trace, Walk};
 use crate::logic::{Proof, Solver, Term};
 use crate::simulation::code::{CALLEE_SAVED, registers_read};
@@ -30,7 +31,7 @@ fn loaded_operand(instruction: &Instruction) -> Option<(usize, u8)> {
 }
 
 impl Walk<'_, '_> {
-    pub(super) fn step(&mut self, trace: Trace) -> Outcome {
+    pub(super) fn step(&mut self, mut trace: Trace) -> Outcome {
         let instruction = self.point(&trace).instruction;
         let view = self.view(&trace);
         let is_routine = self.point(&trace).callee.is_some();
@@ -49,6 +50,7 @@ impl Walk<'_, '_> {
             let condition = self.reasoner().child(meaning.formula, 2);
             if self.reasoner().decide(condition).is_none() {
                 let part = self.reasoner().undecided_part(condition);
+                trace.deeds.push((trace.point, Deed::Tested(part)));
                 return self.split(trace, part, &Self::step);
             }
         }
@@ -187,8 +189,12 @@ impl Walk<'_, '_> {
         reasoner.solve(reasoner.words.acts, &[Some(past), Some(instruction), None])
     }
 
-    fn after(&mut self, trace: Trace, acted: Proof) -> Outcome {
+    fn after(&mut self, mut trace: Trace, acted: Proof) -> Outcome {
         let view = self.reasoner().child(acted.formula, 2);
+        let state = self.reasoner().view(view).state;
+        if state != self.view(&trace).state {
+            trace.deeds.push((trace.point, Deed::Stored(state)));
+        }
         let point = self.point(&trace);
         if point.instruction.operation == "RETURN" && point.site.calls.is_empty() {
             return self.at_return(Trace { view, steps: self.hypotheses.later, ..trace });

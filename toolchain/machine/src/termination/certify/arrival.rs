@@ -29,9 +29,7 @@ impl Visitor for Prover<'_> {
 
     fn fetch(&mut self, logic: &mut Logic, address: u64) -> Outcome<Proof> {
         let name = code_lemma(address);
-        let missing =
-            || Failure { address, calls: Vec::new(), message: format!("{name} is missing"), details: Vec::new() };
-        logic.output.theorem(&name).map(|_| logic.by(&name, &[], &[])).ok_or_else(missing)
+        Ok(logic.by(&name, &[], &[]))
     }
 }
 

@@ -136,9 +136,3 @@ fn explore(program: &Program) -> Result<(Vec<Site>, Vec<Vec<usize>>), Failure> {
     }
     Ok((sites, successors))
 }
-
-impl Site {
-    pub fn failure(&self, message: &str) -> Failure {
-        Failure { address: self.address, calls: self.calls.clone(), message: message.into(), details: Vec::new() }
-    }
-}
