@@ -24,14 +24,14 @@ macro_rules! harmless_assembly {
 /// - `reads` has the index of a `for` loop.
 /// - `state` has references to what the loop writes. All of that is in memory at the marker.
 ///
-/// The address, and the register of each name, go to the section `.cuts`, which is not loaded.
+/// The address, the line, and the register of each name, go to the section `.cuts`, which is not loaded.
 macro_rules! marker {
     ($name:ident $(, changes($($changed:ident),+))? $(, reads($($read:ident),+))? $(, state($($state:ident),+))?) => {
         harmless_assembly!(
             "2: .pushsection .cuts; .quad 2b",
             concat!(
                 ".asciz \"",
-                stringify!($name),
+                stringify!($name), " ", file!(), ":", line!(),
                 $($(" ", stringify!($changed), "={:r}",)+)?
                 $($(" ", stringify!($read), "={:r}",)+)?
                 $($(" ", stringify!($state), "={:r}",)+)?

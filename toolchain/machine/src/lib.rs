@@ -41,6 +41,7 @@ impl Site {
             address: self.address,
             calls: self.calls.clone(),
             noticed: None,
+            place: None,
             message: message.into(),
             details: Vec::new(),
         }
@@ -55,6 +56,8 @@ pub struct Failure {
     pub calls: Vec<u64>,
     /// The later instruction at which it came to light, if it was not this one.
     pub noticed: Option<u64>,
+    /// The file and line, if a marker has told them.
+    pub place: Option<String>,
     pub message: String,
     pub details: Vec<(&'static str, String)>,
 }

@@ -40,7 +40,10 @@ impl Name {
 
     fn differs_from(self, other: Self, text: &[u8]) -> Result {
         let own = self.bytes(text)?;
-        let others = other.bytes(text)?;
+        let mut end = other.end;
+        // Otherwise the test of its range may leave the caller's loop, and come here as a flag.
+        pin!(end);
+        let others = Self { end, ..other }.bytes(text)?;
         if own.len() != others.len() {
             return Ok(());
         }

@@ -37,8 +37,8 @@ fn report(failures: &[Failure], claim: &str, program: &Executable) -> Result<Str
     };
 
     let mut text = format!("{claim} is not proved, at {} instruction(s)", failures.len());
-    for Failure { address, calls, noticed, message, details } in failures.iter().take(MOST_SHOWN) {
-        let mut all = places(*address)?;
+    for Failure { address, calls, noticed, place, message, details } in failures.iter().take(MOST_SHOWN) {
+        let mut all = place.clone().map_or_else(|| places(*address), |place| Ok(vec![place]))?;
         for &call in calls.iter().rev() {
             all.extend(places(call)?);
         }

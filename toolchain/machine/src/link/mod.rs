@@ -203,3 +203,6 @@ impl<'p> Link<'p> {
         *self.by_statement.entry(self.statements[number]).or_insert(added)
     }
 }
+
+#[cfg(test)]
+mod tests;

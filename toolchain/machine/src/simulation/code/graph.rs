@@ -32,6 +32,13 @@ pub struct Graph {
     pub depth: i128,
 }
 
+impl Point {
+    /// The file and line of its marker. The instruction itself is from a later line.
+    pub fn marked_place(&self) -> Option<String> {
+        self.markers.last().map(|marker| marker.place.clone()).filter(|place| !place.is_empty())
+    }
+}
+
 impl Graph {
     /// `known` has the graphs of the routines so far. It is none for one that is being made.
     pub fn new(binary: &Binary, start: u64, known: &mut HashMap<u64, Option<Rc<Self>>>) -> Result<Rc<Self>, Failure> {

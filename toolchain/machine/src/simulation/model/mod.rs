@@ -1,8 +1,10 @@
 //! The model, as `proofs/simulation/routines.mm1` has compiled it: for each routine, a tree of its rules' premises.
 
+mod frame;
 mod run;
 
-pub use run::{Frame, Goal, Position, Reached, Stuck};
+pub use frame::{Frame, Position};
+pub use run::{Goal, Reached, Stuck, Task};
 
 use super::reasoner::Reasoner;
 use crate::logic::{Pattern, Term};

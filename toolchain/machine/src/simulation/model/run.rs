@@ -1,9 +1,9 @@
 //! Runs the model up to where the machine code has got, by the facts of the machine's path.
 
-use super::{Formula, Model, Routine, Rule, Step};
-use crate::logic::{Proof, Term, Values};
+use super::frame::{Frame, instance};
+use super::{Formula, Model, Rule, Step};
+use crate::logic::{Proof, Term};
 use crate::simulation::reasoner::Reasoner;
-use foldhash::HashMap;
 use mm0_library::recurse;
 use std::collections::BTreeMap;
 
@@ -14,22 +14,6 @@ const OPEN: usize = 1000;
 const REFUTED: &str = "is false here";
 /// A marker is compared with the model in so many of its lowest bits. A register may have anything above them.
 const NAMED_SPAN: i128 = 1 << 32;
-
-/// A routine that has been started.
-#[derive(Clone)]
-pub struct Frame {
-    pub routine: usize,
-    /// The steps that it has taken from its first node. The last is a call that is under way, unless it is the top frame.
-    steps: Vec<usize>,
-    pub values: Values,
-    /// Those of its premises so far.
-    pub proofs: Vec<Proof>,
-    /// Whether it has gone round its loop since the machine last stopped.
-    has_looped: bool,
-}
-
-/// The routine and the steps of each frame.
-pub type Position = Vec<(usize, Vec<usize>)>;
 
 #[derive(Clone, Copy)]
 pub enum Goal<'a> {
@@ -70,140 +54,52 @@ pub struct Stuck {
     pub others: Vec<String>,
 }
 
+/// Where the model is, and where the code has got.
+#[derive(Clone, Copy)]
+pub struct Task<'a> {
+    pub frames: &'a [Frame],
+    pub goal: Goal<'a>,
+    pub state: Term,
+    pub choices: &'a [(String, Term)],
+    /// The routines that the code can only get into by a call.
+    pub apart: &'a BTreeMap<u64, String>,
+}
+
+impl Task<'_> {
+    fn first_frames(&self) -> Vec<Frame> {
+        self.frames.iter().map(|frame| Frame { has_looped: false, ..frame.clone() }).collect()
+    }
+}
+
 struct Search<'a, 'l> {
     reasoner: &'a mut Reasoner<'l>,
     model: &'a Model,
-    goal: Goal<'a>,
-    state: Term,
-    choices: &'a [(String, Term)],
-    /// The routines that the code can only get into by a call.
-    apart: &'a BTreeMap<u64, String>,
+    task: Task<'a>,
     stuck: Stuck,
-}
-
-impl Routine {
-    /// The steps with these numbers, and the node that they lead to.
-    fn follow(&self, numbers: &[usize]) -> (Vec<&Step>, usize) {
-        let mut node = 0;
-        let take = |&number: &usize| {
-            let (step, next) = &self.nodes[node][number];
-            node = *next;
-            step
-        };
-        (numbers.iter().map(take).collect(), node)
-    }
-}
-
-fn instance(reasoner: &mut Reasoner, term: Term, values: &Values) -> Term {
-    let mut known: HashMap<_, _> = (0..).zip(values).filter_map(|(own, value)| Some((own, (*value)?))).collect();
-    reasoner.logic.terms.instantiate(term, &mut known)
-}
-
-impl Frame {
-    /// `arguments` are the inputs and the state.
-    pub fn new(model: &Model, routine: usize, arguments: &[Term]) -> Self {
-        let mut values: Values = arguments.iter().copied().map(Some).collect();
-        values.resize(model.routines[routine].variables.len(), None);
-        Self { routine, steps: Vec::new(), values, proofs: Vec::new(), has_looped: false }
-    }
-
-    pub fn position(frames: &[Self]) -> Position {
-        frames.iter().map(|frame| (frame.routine, frame.steps.clone())).collect()
-    }
-
-    /// The variables that have a value and are no arguments.
-    pub fn own_values(&self, model: &Model) -> impl Iterator<Item = (usize, Term)> {
-        let all = self.values.iter().enumerate().skip(model.routines[self.routine].inputs + 1);
-        all.filter_map(|(variable, value)| Some((variable, (*value)?)))
-    }
-
-    /// The frames at a position, with their premises but no proofs. `value` gives what `own_values` did for each frame.
-    pub fn rebuild(
-        reasoner: &mut Reasoner,
-        model: &Model,
-        position: &Position,
-        first_arguments: &[Term],
-        value: impl Fn(usize, usize) -> Option<Term>,
-    ) -> Vec<(Self, Vec<Term>)> {
-        let mut arguments = first_arguments.to_vec();
-        let mut frames = Vec::new();
-        for (depth, (routine, steps)) in position.iter().enumerate() {
-            let mut frame = Self { steps: steps.clone(), ..Self::new(model, *routine, &arguments) };
-            for variable in arguments.len()..frame.values.len() {
-                frame.values[variable] = value(depth, variable);
-            }
-            let formulas = model.routines[*routine].follow(steps).0.into_iter().filter_map(Step::premise);
-            let mut premises: Vec<_> = formulas.map(|own| instance(reasoner, own.term, &frame.values)).collect();
-            if let Some((callee, _)) = position.get(depth + 1) {
-                let call = premises.pop().expect("a frame below the top is at a call");
-                arguments = reasoner.children(call)[..=model.routines[*callee].inputs].to_vec();
-            }
-            frames.push((frame, premises));
-        }
-        frames
-    }
-
-    /// The state at the start of the routine, or of this round of its loop.
-    pub fn state(&self, model: &Model) -> Term {
-        let routine = &model.routines[self.routine];
-        let latest = (0..self.values.len()).rfind(|&own| routine.is_state(own) && self.values[own].is_some());
-        self.values[latest.unwrap_or(routine.inputs)].expect("it has its arguments")
-    }
-
-    /// Its inputs.
-    pub fn inputs(&self, model: &Model) -> impl Iterator<Item = Term> {
-        self.values[..model.routines[self.routine].inputs].iter().flatten().copied()
-    }
-
-    /// The guards that a round may start with, each without any negation.
-    pub fn first_guards(&self, reasoner: &mut Reasoner, model: &Model) -> Vec<Term> {
-        let routine = &model.routines[self.routine];
-        let mut pending = vec![routine.start()];
-        let mut guards = Vec::new();
-        while let Some(node) = pending.pop() {
-            for (step, next) in &routine.nodes[node] {
-                if let Step::Guard(guard) = step
-                    && guard.variables.iter().all(|&own| self.values[own].is_some())
-                {
-                    guards.push(instance(reasoner, guard.term, &self.values));
-                    pending.push(*next);
-                }
-            }
-        }
-        guards
-    }
-
-    /// Goes on after the call that is under way, given its predicate.
-    pub fn resume(&mut self, reasoner: &Reasoner, model: &Model, result: Proof) {
-        let (steps, _) = model.routines[self.routine].follow(&self.steps);
-        let call = steps.last().and_then(|step| step.premise()).expect("it is at a call");
-        for (pattern, value) in reasoner.children(call.term).into_iter().zip(reasoner.children(result.formula)) {
-            if reasoner.head(pattern).is_none() {
-                self.values[pattern as usize].get_or_insert(value);
-            }
-        }
-        self.proofs.push(result);
-    }
+    /// Whether one guard may be passed that does not hold, and then which has been, as its way would have stopped there.
+    may_excuse: bool,
+    excused: Option<Stuck>,
 }
 
 impl Model {
-    /// Finds a way from the frames to the goal, at whose end the model has the machine's `state`.
-    pub fn advance(
-        &self,
-        reasoner: &mut Reasoner,
-        frames: &[Frame],
-        goal: Goal,
-        state: Term,
-        choices: &[(String, Term)],
-        apart: &BTreeMap<u64, String>,
-    ) -> Result<Reached, Box<Stuck>> {
-        let frames = frames.iter().map(|frame| Frame { has_looped: false, ..frame.clone() }).collect();
-        let mut search = Search { reasoner, model: self, goal, state, choices, apart, stuck: Stuck::default() };
-        search.go_on(frames, 0).ok_or_else(|| search.stuck.into())
+    /// Finds a way from the frames to the goal, at whose end the model has the machine's state.
+    pub fn advance(&self, reasoner: &mut Reasoner, task: Task) -> Result<Reached, Box<Stuck>> {
+        let mut search = Search::new(self, reasoner, task);
+        search.go_on(task.first_frames(), 0).ok_or_else(|| search.stuck.into())
+    }
+
+    /// The one guard but for which there would be such a way. That is most likely the way that the code has meant.
+    pub fn missing_guard(&self, reasoner: &mut Reasoner, task: Task) -> Option<Stuck> {
+        let mut search = Search { may_excuse: true, ..Search::new(self, reasoner, task) };
+        search.go_on(task.first_frames(), 0).and(search.excused)
     }
 }
 
-impl Search<'_, '_> {
+impl<'a, 'l> Search<'a, 'l> {
+    fn new(model: &'a Model, reasoner: &'a mut Reasoner<'l>, task: Task<'a>) -> Self {
+        Self { reasoner, model, task, stuck: Stuck::default(), may_excuse: false, excused: None }
+    }
+
     fn stop(
         &mut self,
         frames: &[Frame],
@@ -221,7 +117,8 @@ impl Search<'_, '_> {
         }
         self.stuck.wishes.splice(0..0, other.wishes);
         if !other.message.is_empty() && !other.message.ends_with(REFUTED) {
-            let details = other.details.iter().take(2).map(|own| format!("; {} {}", own.0, own.1));
+            let details =
+                other.details.iter().take(2).filter(|own| own.0 != "facts").map(|own| format!("; {} {}", own.0, own.1));
             self.stuck.others.push(other.message + &details.collect::<String>());
         }
         None
@@ -232,7 +129,7 @@ impl Search<'_, '_> {
         let top = frames.last()?;
         let routine = &self.model.routines[top.routine];
         let (_, node) = routine.follow(&top.steps);
-        if let Goal::Marker { routine: wanted, named, may_stay } = self.goal
+        if let Goal::Marker { routine: wanted, named, may_stay } = self.task.goal
             && (wanted, routine.start()) == (top.routine, node)
             && (progress > 0 || may_stay)
             && let Some(reached) = self.at_marker(&frames, named, progress)
@@ -252,7 +149,11 @@ impl Search<'_, '_> {
                 let formula = self.instance(&mut frames, guard, progress)?;
                 self.reasoner.wish = None;
                 let Some(proof) = self.reasoner.prove(formula) else {
-                    return self.unproved(&frames, formula, progress);
+                    return if self.may_excuse {
+                        self.excuse(frames, formula, progress)
+                    } else {
+                        self.unproved(&frames, formula, progress)
+                    };
                 };
                 frames[top].proofs.push(proof);
             }
@@ -283,6 +184,16 @@ impl Search<'_, '_> {
         self.go_on(frames, progress + 1)
     }
 
+    fn excuse(&mut self, mut frames: Vec<Frame>, formula: Term, progress: usize) -> Option<Reached> {
+        let routines = frames.iter().map(|frame| frame.routine).collect();
+        frames.last_mut()?.proofs.push(self.reasoner.logic.decided(formula));
+        self.may_excuse = false;
+        let reached = self.go_on(frames, progress + 1);
+        self.may_excuse = true;
+        self.excused = reached.is_some().then(|| Stuck { routines, ..lacking(self.reasoner, formula, false) });
+        reached
+    }
+
     fn unproved(&mut self, frames: &[Frame], formula: Term, progress: usize) -> Option<Reached> {
         if !self.reasoner.is_thorough {
             return None;
@@ -291,14 +202,11 @@ impl Search<'_, '_> {
         let is_refuted = self.reasoner.decide(formula).is_some();
         // A guard that is only open is more likely to be the one that the code has meant.
         self.stop(frames, if is_refuted { progress } else { progress + OPEN }, |reasoner| Stuck {
-            message: format!("the model's condition {}", if is_refuted { REFUTED } else { "may not hold" }),
-            details: vec![("needs", reasoner.show(formula)), ("facts", reasoner.show_facts(&[formula]))],
-            condition: Some(formula),
             wishes: (!is_refuted)
                 .then(|| wish.unwrap_or_else(|| reasoner.undecided_part(formula)))
                 .into_iter()
                 .collect(),
-            ..Stuck::default()
+            ..lacking(reasoner, formula, is_refuted)
         })
     }
 
@@ -323,9 +231,9 @@ impl Search<'_, '_> {
     fn choice(&mut self, name: &str) -> Option<Term> {
         if let Some(variable) = name.strip_prefix(ANY).and_then(|rest| self.reasoner.logic.output.term(rest)) {
             let variable = self.reasoner.apply(variable, &[]);
-            return Some(self.reasoner.read(self.state, variable).0);
+            return Some(self.reasoner.read(self.task.state, variable).0);
         }
-        self.choices.iter().rfind(|choice| choice.0 == name).map(|choice| choice.1)
+        self.task.choices.iter().rfind(|choice| choice.0 == name).map(|choice| choice.1)
     }
 
     fn conclude(&mut self, frames: &mut [Frame], rule: &Rule, progress: usize) -> Option<Proof> {
@@ -345,10 +253,12 @@ impl Search<'_, '_> {
         self.instance(&mut frames, &Formula { term: tuple, variables }, progress)?;
         let values = &frames.last()?.values;
         let arguments: Vec<_> = patterns.iter().map(|&pattern| instance(self.reasoner, pattern, values)).collect();
-        if matches!(self.goal, Goal::Call(wanted) if wanted == callee) {
+        if matches!(self.task.goal, Goal::Call(wanted) if wanted == callee) {
             let same_state = self.compare(&frames, *arguments.last()?, progress)?;
             return Some(Reached { frames, arguments, result: None, same_state });
-        } else if callee == Model::RECEIVES || self.apart.values().any(|own| *own == self.model.routines[callee].name) {
+        } else if callee == Model::RECEIVES
+            || self.task.apart.values().any(|own| *own == self.model.routines[callee].name)
+        {
             let message = format!("the model calls {} before this", self.model.routines[callee].name);
             return self.stop(&frames, 0, |_| Stuck { message, ..Stuck::default() });
         }
@@ -374,7 +284,7 @@ impl Search<'_, '_> {
     }
 
     fn at_return(&mut self, frames: Vec<Frame>, result: Proof, progress: usize) -> Option<Reached> {
-        if !matches!(self.goal, Goal::Return) {
+        if !matches!(self.task.goal, Goal::Return) {
             return self.stop(&frames, 0, |_| Stuck {
                 message: "the model's routine ends before this".into(),
                 ..Stuck::default()
@@ -389,7 +299,7 @@ impl Search<'_, '_> {
 
     fn compare(&mut self, frames: &[Frame], state: Term, progress: usize) -> Option<Proof> {
         self.reasoner.wish = None;
-        let mismatch = match self.reasoner.same_array(self.state, state) {
+        let mismatch = match self.reasoner.same_array(self.task.state, state) {
             Ok(same) => return Some(same),
             Err(mismatch) => mismatch,
         };
@@ -400,6 +310,15 @@ impl Search<'_, '_> {
             ..differing(reasoner, &name, mismatch.values)
         });
         None
+    }
+}
+
+fn lacking(reasoner: &mut Reasoner, formula: Term, is_refuted: bool) -> Stuck {
+    Stuck {
+        message: format!("the model's condition {}", if is_refuted { REFUTED } else { "may not hold" }),
+        details: vec![("needs", reasoner.show(formula)), ("facts", reasoner.show_facts(&[formula]))],
+        condition: Some(formula),
+        ..Stuck::default()
     }
 }
 

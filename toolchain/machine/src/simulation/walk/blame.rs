@@ -17,18 +17,26 @@ pub enum Deed {
 }
 
 impl Walk<'_, '_> {
-    pub(super) fn explain(&mut self, trace: &Trace, stuck: Stuck) -> Failure {
-        let culprit = trace.deeds.iter().rev().find(|&&(_, deed)| self.bears_on(trace, deed, &stuck)).map(|own| own.0);
-        let Stuck { routines, message, mut details, others, .. } = stuck;
-        details.extend(others.into_iter().rev().take(MOST_OTHER_WAYS).map(|other| ("or else", other)));
+    pub(super) fn explain(&mut self, trace: &Trace, stuck: &Stuck) -> Failure {
+        let mut suspects = trace.deeds.iter().filter(|&&(_, deed)| self.bears_on(trace, deed, stuck)).map(|own| own.0);
+        // The last test has had the final say, while the stores after a wrong one only build on it.
+        let culprit = if stuck.condition.is_some() { suspects.next_back() } else { suspects.next() };
+        let Stuck { routines, message, others, .. } = stuck;
+        let mut details = stuck.details.clone();
+        details.extend(others.iter().cloned().rev().take(MOST_OTHER_WAYS).map(|other| ("or else", other)));
         let names: Vec<_> = routines.iter().rev().map(|&own| &*self.simulation.model.routines[own].name).collect();
         details.insert(0, ("routine", names.join(", from ")));
         if let Some(doubt) = &trace.doubt {
             details.push(("load", format!("{:#x}: {}", doubt.address, doubt.message)));
         }
-        let message = if message.is_empty() { "the model has no way here".into() } else { message };
-        let site = &self.graph.points[culprit.unwrap_or(trace.point)].site;
-        Failure { details, noticed: culprit.map(|_| self.point(trace).site.address), ..site.failure(&message) }
+        let message = if message.is_empty() { "the model has no way here" } else { message };
+        let end = self.point(trace);
+        match culprit {
+            Some(point) => {
+                Failure { details, noticed: Some(end.site.address), ..self.graph.points[point].site.failure(message) }
+            }
+            None => Failure { details, place: end.marked_place(), ..end.site.failure(message) },
+        }
     }
 
     fn bears_on(&mut self, trace: &Trace, deed: Deed, stuck: &Stuck) -> bool {
@@ -38,7 +46,7 @@ impl Walk<'_, '_> {
             (Deed::Tested(tested), Some(needed), _) => {
                 let wanted = reasoner.unknowns_of(&[needed]);
                 let unknowns = reasoner.unknowns_of(&[tested]);
-                !unknowns.is_empty() && unknowns.iter().all(|unknown| wanted.contains(unknown))
+                wanted.iter().all(|unknown| unknowns.contains(unknown)) && !wanted.is_empty()
             }
             (Deed::Stored(after), _, Some(of_model)) => {
                 let Some([_, variable, _]) = reasoner.parts(reasoner.words.put, after) else { return false };

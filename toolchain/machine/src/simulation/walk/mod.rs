@@ -10,7 +10,7 @@ mod system;
 
 use super::Simulation;
 use super::code::{Graph, Point};
-use super::model::{Frame, Goal, Reached};
+use super::model::{Frame, Goal, Reached, Stuck, Task};
 use super::reasoner::{Reasoner, View};
 use super::routine::{ENTRY, Statement};
 use super::variables::Whose;
@@ -56,7 +56,7 @@ struct Trace {
     doubt: Option<Rc<Failure>>,
     /// How often it has been split since the model got stuck, and why that was.
     splits: usize,
-    stuck: Option<Rc<Failure>>,
+    stuck: Option<Rc<Stuck>>,
 }
 
 /// What the paths from one node may assume. None of it is needed while the invariants are looked for.
@@ -327,7 +327,8 @@ impl<'a> Walk<'_, 'a> {
         };
         let state = self.view(&trace).state;
         let model = self.simulation.model.clone();
-        let binary = self.simulation.binary;
+        let (apart, choices) = (&self.simulation.binary.routines, trace.choices.clone());
+        let task = |goal| Task { frames: &frames, goal, state, choices: &choices, apart };
         let mut first_stuck = None;
         for is_thorough in [false, true] {
             for &goal in goals {
@@ -337,7 +338,7 @@ impl<'a> Walk<'_, 'a> {
                     reasoner.settle();
                 }
                 reasoner.is_thorough = is_thorough;
-                let result = model.advance(reasoner, &frames, goal, state, &trace.choices, &binary.routines);
+                let result = model.advance(reasoner, task(goal));
                 reasoner.is_thorough = false;
                 match result {
                     Ok(reached) => return next(self, Trace { splits: 0, stuck: None, ..trace }, reached),
@@ -353,15 +354,17 @@ impl<'a> Walk<'_, 'a> {
             return Ok(proof);
         }
         let wish = stuck.wishes.iter().rev().copied().find(|&wish| self.reasoner().decide(wish).is_none());
-        let failure = trace.stuck.clone().unwrap_or_else(|| Rc::new(self.explain(&trace, *stuck)));
+        let stuck = trace.stuck.take().unwrap_or_else(|| stuck.into());
         let Some(wish) = wish.filter(|_| trace.splits < MOST_SPLITS) else {
-            return self.fail_with(&trace, (*failure).clone());
+            let missing = goals.iter().find_map(|&goal| model.missing_guard(self.reasoner(), task(goal)));
+            let failure = self.explain(&trace, missing.as_ref().unwrap_or(&stuck));
+            return self.fail_with(&trace, failure);
         };
         trace.splits += 1;
-        trace.stuck = Some(failure.clone());
-        let earlier = self.failures().len();
+        trace.stuck = Some(stuck);
+        let (earlier, here) = (self.failures().len(), self.point(&trace).site.address);
         self.split(trace, wish, &|walk, trace| {
-            let has_failed = walk.failures()[earlier..].iter().any(|own| own.address == failure.address);
+            let has_failed = walk.failures()[earlier..].iter().any(|own| own.noticed.unwrap_or(own.address) == here);
             if has_failed { walk.decided(&trace) } else { retry(walk, trace) }
         })
     }

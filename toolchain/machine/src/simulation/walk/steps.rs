@@ -42,6 +42,7 @@ impl Walk<'_, '_> {
             return self.enter(trace);
         }
         if let Some(first_case) = self.first_case(&instruction, &view) {
+            trace.deeds.push((trace.point, Deed::Tested(first_case)));
             return self.split(trace, first_case, &Self::step);
         }
         if let Some(meaning) =
