@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use clap::Parser;
 
 /// The provers spend a sixth of their time in the system's allocator.
+#[cfg(not(test))]
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
