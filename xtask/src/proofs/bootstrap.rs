@@ -81,25 +81,14 @@ fn generate(root: &Path, source: &build::Source, pair: &Pair) -> Result<()> {
     let size = source.variant.arena_mib.map_or(build::DEFAULT_ARENA_MIB, u32::from);
     let arena = format!("import \"../../proofs/library.mm1\";\nlocal def ARENA_MIB: nat = $ {size} $;\n");
     build::write_atomically(arena.as_bytes(), &folder.join("arena.mm1"))?;
-    let [validity, regions, model, main] =
-        ["mm0/spec.mm1", "programs/regions.mm1", "model/verifier.mm1", "verifier.mm1"].map(|name| proofs.join(name));
-    let subject = Subject {
-        name: NAME,
-        binary: &binary,
-        proofs: &proofs,
-        before: [&validity, &regions],
-        model: &model,
-        main: &main,
-        folder: &folder,
-    };
-    let parts = subject.prove(&mm0, &progress)?;
-    let proof = subject.link(&parts, |whole, theorems| {
+    let spec = spec_text::with_bytes(&joined(&mm0, &root.join("spec/verifier.mm0"))?, NAME, &binary.file)?;
+    let before = ["mm0/spec.mm1", "programs/regions.mm1"].map(|name| proofs.join(name));
+    let [model, main] = ["model/verifier.mm1", "verifier.mm1"].map(|name| proofs.join(name));
+    let subject = Subject { name: NAME, binary, proofs, before, model, main, folder, mm0, progress };
+    let proof = subject.prove(|whole, theorems| {
         whole.publish(theorems.terminates);
         whole.conclude("Verifier_lexes", &[theorems.follows_model])
     })?;
-    let spec = spec_text::with_bytes(&joined(&mm0, &root.join("spec/verifier.mm0"))?, NAME, &binary.file)?;
     build::write_atomically(&proof, &pair.proof)?;
-    build::write_atomically(spec.as_bytes(), &pair.spec)?;
-    progress.note("link", &format!("the proof file has {} MB", proof.len() / 1_000_000));
-    Ok(())
+    build::write_atomically(spec.as_bytes(), &pair.spec)
 }

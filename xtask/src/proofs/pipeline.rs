@@ -3,12 +3,13 @@
 //! Each prover's result stays in the subject's folder, where the prover finds what it can use again next time.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::thread::{self, ScopedJoinHandle};
+use std::sync::{Arc, mpsc};
+use std::thread;
 use std::time::UNIX_EPOCH;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, anyhow, bail};
 use mm0_machine::elf::{self, Executable};
 use mm0_machine::link::{Proved, Whole};
 use mm0_machine::{Error, Job, image, simulation, termination};
@@ -20,25 +21,20 @@ use crate::build::{self, Binary};
 /// The provers recurse along the paths of the code.
 const STACK: usize = 64 << 20;
 
-pub struct Subject<'a> {
+pub struct Subject {
     /// The name of the def whose value is the program's file.
-    pub name: &'a str,
-    pub binary: &'a Binary,
+    pub name: &'static str,
+    pub binary: Binary,
     /// The project's `proofs`.
-    pub proofs: &'a Path,
+    pub proofs: PathBuf,
     /// The MM1 with the spec's declarations before that def, in their order. It has `programs/regions.mm1`.
-    pub before: [&'a Path; 2],
-    pub model: &'a Path,
+    pub before: [PathBuf; 2],
+    pub model: PathBuf,
     /// The MM1 with the rest. It imports `image.mm1` from the folder.
-    pub main: &'a Path,
-    pub folder: &'a Path,
-}
-
-/// All that the proof file is made of.
-pub struct Parts {
-    compiled: Vec<u8>,
-    termination: Vec<u8>,
-    simulation: Vec<u8>,
+    pub main: PathBuf,
+    pub folder: PathBuf,
+    pub mm0: PathBuf,
+    pub progress: Progress,
 }
 
 /// The numbers of the provers' theorems in the whole.
@@ -46,6 +42,8 @@ pub struct Theorems {
     pub terminates: u32,
     pub follows_model: u32,
 }
+
+type Stage = fn(&Subject) -> Result<Vec<u8>>;
 
 pub fn compile(mm0: &Path, source: &Path, out: &Path) -> Result<Vec<u8>> {
     let mut compiler = Command::new(mm0);
@@ -57,7 +55,7 @@ pub fn compile(mm0: &Path, source: &Path, out: &Path) -> Result<Vec<u8>> {
     fs::read(out).with_context(|| format!("cannot read {}", out.display()))
 }
 
-fn imports(paths: &[&Path]) -> String {
+fn imports(paths: &[PathBuf]) -> String {
     paths.iter().map(|path| format!("import {path:?};\n")).collect()
 }
 
@@ -67,34 +65,65 @@ fn build_stamp() -> Result<[u8; 16]> {
     Ok(built.duration_since(UNIX_EPOCH)?.as_nanos().to_le_bytes())
 }
 
-struct Pipeline<'a> {
-    mm0: &'a Path,
-    subject: &'a Subject<'a>,
-    executable: Executable<'a>,
-    progress: &'a Progress,
-}
-
-impl Pipeline<'_> {
-    fn write(&self, name: &str, text: &str) -> Result<()> {
-        build::write_atomically(text.as_bytes(), &self.subject.folder.join(name))
+impl Subject {
+    /// The proof file, once `finish` has said which theorems are public.
+    pub fn prove(self, finish: impl FnOnce(&mut Whole, Theorems) -> Result<(), Error>) -> Result<Vec<u8>> {
+        let this = Arc::new(self);
+        let [compiled, of_termination, of_simulation] =
+            this.side_by_side([Self::compile_main, Self::terminate, Self::follow])?;
+        let link = || {
+            let mut whole = Whole::open(&compiled)?;
+            let terminates = whole.add(&of_termination, &termination::theorem(this.name))?;
+            let follows_model = whole.add(&of_simulation, &simulation::theorem(this.name))?;
+            finish(&mut whole, Theorems { terminates, follows_model })?;
+            whole.write()
+        };
+        let executable = this.executable()?;
+        let proof = link().map_err(|error| elf::describe(error, "the whole", &executable))?;
+        this.progress.note("link", &format!("the proof file has {} MB", proof.len() / 1_000_000));
+        Ok(proof)
     }
 
-    /// Compiles a file that only imports these.
-    fn lemmas(&self, name: &str, paths: &[&Path]) -> Result<Vec<u8>> {
-        let source = self.subject.folder.join(name).with_extension("mm1");
-        build::write_atomically(imports(paths).as_bytes(), &source)?;
-        compile(self.mm0, &source, &source.with_extension("mmb"))
+    /// The first error is given at once. The other stages then end with the process.
+    fn side_by_side<const N: usize>(self: &Arc<Self>, stages: [Stage; N]) -> Result<[Vec<u8>; N]> {
+        let (sender, receiver) = mpsc::channel();
+        for (index, stage) in stages.into_iter().enumerate() {
+            let (this, sender) = (self.clone(), sender.clone());
+            thread::Builder::new().stack_size(STACK).spawn(move || sender.send((index, stage(&this))))?;
+        }
+        drop(sender);
+        let mut results = [const { Vec::new() }; N];
+        for _ in 0..N {
+            let (index, result) = receiver.recv().map_err(|_| anyhow!("a prover has crashed"))?;
+            results[index] = result.inspect_err(|_| self.progress.stop())?;
+        }
+        Ok(results)
+    }
+
+    fn executable(&self) -> Result<Executable<'_>> {
+        Executable::read(&self.binary.linked)
     }
 
     fn compile_main(&self) -> Result<Vec<u8>> {
-        let Subject { name, binary, before, main, folder, .. } = *self.subject;
         self.progress.status("proofs", "compiling");
-        let code = image::code(&binary.file, &self.executable)?;
-        let header = imports(&before);
-        self.write("image.mm1", &(header + &image::theorems(name, &binary.file, &code)?))?;
-        let compiled = compile(self.mm0, main, &folder.join("compiled.mmb"))?;
+        let code = image::code(&self.binary.file, &self.executable()?)?;
+        let image = imports(&self.before) + &image::theorems(self.name, &self.binary.file, &code)?;
+        build::write_atomically(image.as_bytes(), &self.folder.join("image.mm1"))?;
+        let compiled = compile(&self.mm0, &self.main, &self.folder.join("compiled.mmb"))?;
         self.progress.note("proofs", &format!("compiled, with what {} instructions decode to", code.len()));
         Ok(compiled)
+    }
+
+    fn terminate(&self) -> Result<Vec<u8>> {
+        let program = self.executable()?.program()?;
+        let lemmas = [self.proofs.join("safety/start.mm1")];
+        self.run_prover("termination", "termination", &lemmas, |job| termination::prove(job, &program))
+    }
+
+    fn follow(&self) -> Result<Vec<u8>> {
+        let binary = simulation::Binary::read(&self.executable()?)?;
+        let lemmas = [self.proofs.join("simulation/system.mm1"), self.model.clone()];
+        self.run_prover("model", "that the code follows the model", &lemmas, |job| simulation::prove(job, &binary))
     }
 
     /// `claim` is what the stage proves, as the subject of a sentence.
@@ -102,72 +131,23 @@ impl Pipeline<'_> {
         &self,
         stage: &'static str,
         claim: &str,
-        lemmas: &[u8],
+        lemmas: &[PathBuf],
         prove: impl for<'j> FnOnce(&Job<'j>) -> Result<Proved<'j>, Error>,
     ) -> Result<Vec<u8>> {
-        let path = self.subject.folder.join(stage).with_extension("part");
+        let [source, compiled, kept] = ["mm1", "mmb", "part"].map(|own| self.folder.join(stage).with_extension(own));
+        build::write_atomically(imports(lemmas).as_bytes(), &source)?;
+        let lemmas = &compile(&self.mm0, &source, &compiled)?;
+
         let stamp = build_stamp()?;
-        let stored = fs::read(&path).unwrap_or_default();
+        let stored = fs::read(&kept).unwrap_or_default();
         let earlier = stored.strip_suffix(&stamp).unwrap_or_default();
-        let job = Job { file: self.subject.name, lemmas, earlier, progress: &|text| self.progress.status(stage, text) };
-        let proved = prove(&job).map_err(|error| elf::describe(error, claim, &self.executable));
-        self.progress.note(stage, proved.as_ref().map_or("failed", |proved| &proved.summary));
-        let part = proved?.part.into_owned();
+        let job = Job { file: self.name, lemmas, earlier, progress: &|text| self.progress.status(stage, text) };
+        let executable = self.executable()?;
+        let Proved { part, summary } = prove(&job).map_err(|error| elf::describe(error, claim, &executable))?;
+        self.progress.note(stage, &summary);
         if part != earlier {
-            build::write_atomically(&[&part[..], &stamp].concat(), &path)?;
+            build::write_atomically(&[&part[..], &stamp].concat(), &kept)?;
         }
-        Ok(part)
-    }
-}
-
-fn result_of<T>(thread: ScopedJoinHandle<T>) -> T {
-    thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-}
-
-impl Subject<'_> {
-    pub fn prove(&self, mm0: &Path, progress: &Progress) -> Result<Parts> {
-        let pipeline = Pipeline { mm0, subject: self, executable: Executable::read(&self.binary.linked)?, progress };
-        let binary = simulation::Binary::read(&pipeline.executable)?;
-        // One after the other, as the second imports the first and so finds it in the cache.
-        let of_safety = pipeline.lemmas("safety", &[&self.proofs.join("safety/start.mm1")])?;
-        let terminate = || {
-            pipeline
-                .run_prover("termination", "termination", &of_safety, |job| termination::prove(job, &binary.program))
-        };
-        thread::scope(|scope| {
-            let terminating = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, terminate)?;
-            let of_model = pipeline.lemmas("rules", &[&self.proofs.join("simulation/system.mm1"), self.model])?;
-            let (pipeline, binary) = (&pipeline, &binary);
-            let follow = move || {
-                pipeline.run_prover("model", "that the code follows the model", &of_model, |job| {
-                    simulation::prove(job, binary)
-                })
-            };
-            let following = thread::Builder::new().stack_size(STACK).spawn_scoped(scope, follow)?;
-            let compiled = pipeline.compile_main();
-            match (result_of(terminating), result_of(following)) {
-                (Err(one), Err(other)) => bail!("{one:#}\n\nerror: {other:#}"),
-                (termination, simulation) => {
-                    Ok(Parts { termination: termination?, simulation: simulation?, compiled: compiled? })
-                }
-            }
-        })
-    }
-
-    /// The proof file, once `finish` has said which theorems are public.
-    pub fn link(
-        &self,
-        parts: &Parts,
-        finish: impl FnOnce(&mut Whole, Theorems) -> Result<(), Error>,
-    ) -> Result<Vec<u8>> {
-        let link = || {
-            let mut whole = Whole::open(&parts.compiled)?;
-            let terminates = whole.add(&parts.termination, &termination::theorem(self.name))?;
-            let follows_model = whole.add(&parts.simulation, &simulation::theorem(self.name))?;
-            finish(&mut whole, Theorems { terminates, follows_model })?;
-            whole.write()
-        };
-        let executable = Executable::read(&self.binary.linked)?;
-        link().map_err(|error| elf::describe(error, "the whole", &executable))
+        Ok(part.into_owned())
     }
 }

@@ -39,32 +39,22 @@ pub fn run(args: Args) -> Result<ExitCode> {
     if has_contracts {
         by_contracts(&mm0, &package, &out, &binary, &pair)?;
     } else {
-        by_model(&mm0, &package, &out, &binary, &pair)?;
+        by_model(mm0, &package, out, binary, &pair)?;
     }
     library::judge_with_peer(&build::default_verifier()?, args.peer.as_deref(), &pair)
 }
 
-fn by_model(mm0: &Path, package: &Path, out: &Path, binary: &Binary, pair: &Pair) -> Result<()> {
+fn by_model(mm0: PathBuf, package: &Path, folder: PathBuf, binary: Binary, pair: &Pair) -> Result<()> {
     let proofs = build::workspace_root().join("proofs");
     let [proof, model] = ["proof.mm1", "model.mm1"].map(|name| package.join(name));
     ensure!(proof.is_file(), "{} has no proof.mm1", package.display());
-    let regions = proofs.join("programs/regions.mm1");
-    let main = out.join("main.mm1");
+    let before = [proofs.join("programs/regions.mm1"), proof];
+    let main = folder.join("main.mm1");
     let imports = format!("import \"image.mm1\";\nimport {:?};\n", proofs.join("simulation/system.mm1"));
     build::write_atomically((imports + include_str!("program.mm1")).as_bytes(), &main)?;
-    let subject = Subject {
-        name: NAME,
-        binary,
-        proofs: &proofs,
-        before: [&regions, &proof],
-        model: &model,
-        main: &main,
-        folder: out,
-    };
-    let parts = subject.prove(mm0, &Progress::start())?;
-    let proof = subject.link(&parts, |whole, theorems| {
-        whole.conclude("Program_correct", &[theorems.terminates, theorems.follows_model])
-    })?;
+    let subject = Subject { name: NAME, binary, proofs, before, model, main, folder, mm0, progress: Progress::start() };
+    let proof = subject
+        .prove(|whole, theorems| whole.conclude("Program_correct", &[theorems.terminates, theorems.follows_model]))?;
     build::write_atomically(&proof, &pair.proof)
 }
 
