@@ -9,6 +9,20 @@ pub struct Program {
     pub size: u64,
     /// The instructions that can be reached, by address.
     pub code: BTreeMap<u64, Instruction>,
+    /// By its address, an identifier for each function that no other has.
+    pub functions: BTreeMap<u64, String>,
+}
+
+impl Program {
+    pub(crate) fn function_at(&self, address: u64) -> Option<(u64, &str)> {
+        self.functions.range(..=address).next_back().map(|(&start, name)| (start, &**name))
+    }
+
+    /// A name for an address, which stays the same when its function moves.
+    pub(crate) fn label(&self, address: u64) -> String {
+        let (start, name) = self.function_at(address).unwrap_or_default();
+        format!("{name}_{:x}", address - start)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -21,7 +35,7 @@ pub struct Instruction {
     pub operands: [Operand; 3],
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Operand {
     Constant(u64),
     Register(u8),
@@ -35,6 +49,10 @@ pub const RSP: u8 = 4;
 pub const NO_REGISTER: u8 = 17;
 
 impl Instruction {
+    pub(crate) fn is_jump(&self) -> bool {
+        matches!(self.operation, "JUMP" | "JUMP_IF" | "CALL")
+    }
+
     /// Where it jumps to, if it ends at `next`.
     pub(crate) fn target(&self, next: u64) -> u64 {
         if let Operand::Constant(distance) = self.operands[0] { next.wrapping_add(distance) } else { next }

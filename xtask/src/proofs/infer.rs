@@ -30,7 +30,7 @@ pub fn run(args: Args) -> Result<()> {
         &scratch.path().join("safety.mmb"),
     )?;
     let executable = Executable::read(&linked)?;
-    let inferred = termination::infer(&lemmas, &executable.program()?);
+    let inferred = termination::infer(&lemmas, &executable.program()?, &[]);
     println!("{}", inferred.map_err(|error| elf::describe(error, "termination", &executable))?.summary());
     Ok(())
 }

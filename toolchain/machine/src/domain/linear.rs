@@ -3,11 +3,12 @@
 //! Their arithmetic wraps. No program comes near that, and a wrong form only makes the proof fail.
 
 use num_integer::Integer;
+use serde::{Deserialize, Serialize};
 
 pub type Unknown = u32;
 
 /// As a fact, it says that its value is not negative.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Linear {
     /// In the order of the unknowns. No coefficient is zero.
     pub terms: Vec<(Unknown, i128)>,

@@ -11,10 +11,11 @@ pub use join::{Widening, join, widen};
 pub use linear::{Linear, Unknown};
 pub use system::{Bound, System};
 
+use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 
 /// Those that others point into come first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize, Deserialize)]
 pub enum Location {
     Stack,
     Heap,
@@ -29,7 +30,7 @@ pub enum Location {
 }
 
 /// The form gives this many of the location's lowest bytes.
-#[derive(Clone, PartialEq, Eq)]
+#[derive(Clone, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Value {
     pub width: u8,
     pub form: Linear,
@@ -37,7 +38,7 @@ pub struct Value {
 
 /// An invariant, or what is known at the end of one path. In an invariant the unknowns count from zero, and each
 /// location's form has at most one that no location before it has.
-#[derive(Clone, Default, PartialEq, Eq)]
+#[derive(Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Shape {
     pub values: BTreeMap<Location, Value>,
     pub facts: Vec<Linear>,

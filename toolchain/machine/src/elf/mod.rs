@@ -12,6 +12,7 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result, ensure};
 use iced_x86::{Decoder, DecoderOptions, Instruction};
+use mm0_library::names::Namespace;
 use object::read::elf::ElfFile64;
 use object::{Endianness, Object, ObjectSection, ObjectSegment, ObjectSymbol, SectionKind, SymbolKind};
 
@@ -65,7 +66,9 @@ impl<'image> Executable<'image> {
         for (address, step) in self.steps() {
             code.insert(address, translation::translate(&step.instruction)?);
         }
-        Ok(Program { entry: self.entry, base: segment.address(), size: segment.size(), code })
+        let mut names = Namespace::default();
+        let functions = self.symbols.iter().map(|(&start, symbols)| (start, names.claim(&symbols[0]))).collect();
+        Ok(Program { entry: self.entry, base: segment.address(), size: segment.size(), code, functions })
     }
 
     pub fn code_size(&self) -> usize {

@@ -28,9 +28,7 @@ impl Simulation<'_> {
         ];
         let mut proof = self.reasoner.by("runs_intro", &premises, &[]);
         let mut formula = self.reasoner.apply(words.runs, &[self.file, here, term, after]);
-        if let ("JUMP" | "JUMP_IF" | "CALL", Operand::Constant(distance)) =
-            (instruction.operation, instruction.operands[0])
-        {
+        if let (true, Operand::Constant(distance)) = (instruction.is_jump(), instruction.operands[0]) {
             let target = self.place(instruction.target(next));
             let reasoner = &mut self.reasoner;
             let [name, variant, _] = reasoner.logic.terms.untuple(term).expect("it is an instruction");
@@ -42,7 +40,7 @@ impl Simulation<'_> {
         }
         let node = self.reasoner.folded(proof.node, formula);
         let logic = &mut self.reasoner.logic;
-        let theorem = logic.declare(&format!("{RUNS}{}", self.binary.label(address)), &[], node);
+        let theorem = logic.declare(&format!("{RUNS}{}", self.binary.program.label(address)), &[], node);
         let node = logic.step(theorem, formula, []);
         logic.whole(node)
     }

@@ -116,7 +116,7 @@ impl<'a> Simulation<'a> {
             return known;
         }
         let numeral = self.reasoner.numeral(address.into());
-        let place = self.reasoner.logic.define(&format!("{AT}{}", self.binary.label(address)), &[], numeral);
+        let place = self.reasoner.logic.define(&format!("{AT}{}", self.binary.program.label(address)), &[], numeral);
         *self.places.entry(address).or_insert(place)
     }
 

@@ -76,7 +76,7 @@ impl Simulation<'_> {
         let mut contract = Contract {
             name: own.name.clone(),
             routine: self.model.routines[own.routine].name.clone(),
-            function: self.binary.functions[&own.graph.start].clone(),
+            function: self.binary.program.functions[&own.graph.start].clone(),
             callees: own.callees.iter().map(|&callee| self.instances[callee].name.clone()).collect(),
             pointers: own.pointers.clone(),
             room: own.room,
@@ -123,7 +123,7 @@ impl Simulation<'_> {
         let by_name = |name: &String| self.instances.iter().position(|own| own.is_reused && own.name == *name);
         let callees = contract.callees.iter().map(by_name).collect::<Option<_>>()?;
         let routine = *self.model.by_name.get(&contract.routine)?;
-        let (&start, _) = self.binary.functions.iter().find(|own| *own.1 == contract.function)?;
+        let (&start, _) = self.binary.program.functions.iter().find(|own| *own.1 == contract.function)?;
         let graph = Graph::new(self.binary, start, &mut self.graphs).ok()?;
 
         let logic = &mut self.reasoner.logic;

@@ -3,6 +3,8 @@
 //! The paths from a node are followed whenever its invariant changes. A loop is gone through until its head's invariant
 //! includes every path to it, and that invariant only ever grows.
 
+use super::certify::Needs;
+use super::hints::{self, Hint};
 use crate::domain::{Location, Shape, Widening, join, widen};
 use crate::logic::{Logic, Proof, Term};
 use crate::termination::flow::Graph;
@@ -37,6 +39,8 @@ pub struct Invariants {
     /// On the paths between two nodes, these locations are restated by their values.
     pub wrapped: HashMap<[usize; 2], BTreeSet<Location>>,
     pub ranks: HashMap<usize, Rank>,
+    /// What proofs are known to need of them.
+    pub needs: BTreeMap<usize, Needs>,
 }
 
 impl Inferred {
@@ -44,22 +48,31 @@ impl Inferred {
         let invariants: usize = self.cases.iter().map(|case| case.shapes.len()).sum();
         let ranks: usize = self.cases.iter().map(|case| case.ranks.len()).sum();
         let points = self.graph.points.len();
-        format!("{points} instructions, with a copy of each callee, have {invariants} invariants and {ranks} ranks")
+        let all = format!(
+            "{points} instructions, with a copy of each callee, have {invariants} invariants and {ranks} ranks"
+        );
+        match self.cases.iter().map(|case| case.needs.len()).sum() {
+            0 => all,
+            kept => format!("{} of {invariants} invariants found anew", invariants - kept),
+        }
     }
 }
 
-/// `lemmas` is an `.mmb` file, compiled from `proofs/safety/start.mm1`.
-pub fn infer(lemmas: &[u8], program: &Program) -> Result<Inferred, Error> {
+/// `lemmas` is an `.mmb` file, compiled from `proofs/safety/start.mm1`. `notes` are those of an earlier proof, or empty.
+pub fn infer(lemmas: &[u8], program: &Program, notes: &[u8]) -> Result<Inferred, Error> {
     let (mut logic, graph) = (Logic::open(lemmas)?, Graph::new(program)?);
     let (file, header) = (logic.terms.list(&[]), [program.entry, program.base, program.size]);
     let (image, starts) = logic.starts(file, header);
     let (mut cases, mut failures) = (Vec::new(), BTreeMap::new());
+    let mut hints = hints::read(&graph, program, notes).into_iter();
     for start in starts {
+        let hints = hints.next().unwrap_or_default();
         let (found, changed, targets, stops) = Default::default();
-        let mut search = Search { logic: &mut logic, graph: &graph, image, found, changed, targets, stops };
+        let mut search = Search { logic: &mut logic, graph: &graph, image, hints, found, changed, targets, stops };
         search.start(&start);
         search.region(None);
         search.find_ranks();
+        search.recall_needs();
         failures.extend(search.stops.into_values().flatten().map(|failure| (failure.address, failure)));
         cases.push(search.found);
     }
@@ -73,6 +86,7 @@ struct Search<'a, 'l> {
     logic: &'a mut Logic<'l>,
     graph: &'a Graph,
     image: Image,
+    hints: HashMap<usize, Hint>,
     found: Invariants,
     /// The nodes whose paths have changed since their invariants were made.
     changed: BTreeSet<usize>,
@@ -198,7 +212,18 @@ impl<'a, 'l> Search<'a, 'l> {
                     .extend([Location::Window, Location::WindowSize].into_iter().zip(values.into_iter().flatten()));
             }
         }
-        self.set(node, (!ends.is_empty()).then(|| join(&ends.iter().collect::<Vec<_>>())));
+        self.set(node, (!ends.is_empty()).then(|| self.cover(node, &ends.iter().collect::<Vec<_>>())));
+    }
+
+    /// A first invariant for these paths.
+    fn cover(&self, node: usize, ends: &[&Shape]) -> Shape {
+        let hint = self.hints.get(&node).filter(|hint| ends.iter().all(|end| hint.shape.includes(end)));
+        hint.map_or_else(|| join(ends), |hint| hint.shape.clone())
+    }
+
+    fn recall_needs(&mut self) {
+        let kept = self.hints.drain().filter(|(node, hint)| self.found.shapes.get(node) == Some(&hint.shape));
+        self.found.needs = kept.map(|(node, hint)| (node, hint.needs)).collect();
     }
 
     /// The paths into a loop, or those round it.
@@ -216,7 +241,7 @@ impl<'a, 'l> Search<'a, 'l> {
                 (self.found.shapes.get(&head), self.ends(head, false), self.ends(head, true));
             let joined = match old {
                 None if entries.is_empty() => continue,
-                None => join(&entries),
+                None => self.cover(head, &entries),
                 Some(old) if !entries.iter().all(|entry| old.includes(entry)) => {
                     widen(old, &entries, &[], Widening::None)
                 }

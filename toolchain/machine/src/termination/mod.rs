@@ -7,6 +7,7 @@
 mod certify;
 mod explain;
 mod flow;
+mod hints;
 mod infer;
 mod paths;
 mod rank;
@@ -23,14 +24,25 @@ pub fn theorem(file: &str) -> String {
 
 /// The job's lemmas are compiled from `proofs/safety/start.mm1`.
 pub fn prove<'a>(job: &Job<'a>, program: &Program) -> Result<Proved<'a>, Error> {
-    if let Some(part) = Part::read(job.earlier)
-        && part.still_proves(&theorem(job.file), job.lemmas, job.file, program)?
-    {
-        return Ok(Proved { part: job.earlier.into(), summary: "as before".into() });
+    if let Some(part) = Part::read(job.earlier) {
+        if part.still_proves(&theorem(job.file), job.lemmas, job.file, program)? {
+            return Ok(Proved { part: job.earlier.into(), summary: "as before".into() });
+        }
+        // An old invariant may say less than is now needed, and that must not decide the verdict.
+        match prove_from(job, program, part.notes) {
+            Err(Error::Unproved(_)) => (job.progress)("trying again, without the old invariants"),
+            result => return result,
+        }
     }
+    prove_from(job, program, &[])
+}
+
+fn prove_from(job: &Job, program: &Program, notes: &[u8]) -> Result<Proved<'static>, Error> {
     (job.progress)("looking for invariants and ranks");
-    let inferred = infer(job.lemmas, program)?;
+    let mut inferred = infer(job.lemmas, program, notes)?;
+    let summary = inferred.summary();
     (job.progress)("writing the proof");
-    let proof = certify::certify(job, program, &inferred)?;
-    Ok(Proved { part: with_notes(proof, &[]).into(), summary: inferred.summary() })
+    let proof = certify::certify(job, program, &mut inferred)?;
+    let notes = hints::write(&inferred.graph, program, &inferred.cases);
+    Ok(Proved { part: with_notes(proof, &notes).into(), summary })
 }

@@ -87,6 +87,6 @@ impl Assembler {
 
     pub fn program(&self) -> Program {
         let code = (BASE..).step_by(4).zip(self.0.iter().copied()).collect();
-        Program { entry: BASE, base: BASE, size: self.here() - BASE, code }
+        Program { entry: BASE, base: BASE, size: self.here() - BASE, code, functions: Default::default() }
     }
 }

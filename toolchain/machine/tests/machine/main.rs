@@ -38,7 +38,7 @@ fn prove(assembler: &Assembler) -> Result<(), Error> {
 
 #[track_caller]
 fn only_failure(assembler: &Assembler) -> Failure {
-    match termination::infer(&LEMMAS, &assembler.program()) {
+    match termination::infer(&LEMMAS, &assembler.program(), &[]) {
         Err(Error::Unproved(mut failures)) if failures.len() == 1 => failures.remove(0),
         other => panic!("expected one failure, and got {:?}", other.map(|inferred| inferred.summary())),
     }

@@ -11,7 +11,6 @@ pub use types::{Returned, Types};
 use crate::Program;
 use crate::elf::Executable;
 use crate::elf::records::{self, Record};
-use mm0_library::names::Namespace;
 use std::collections::{BTreeMap, BTreeSet};
 
 /// None of this is trusted. What is wrong only makes the proof fail.
@@ -23,36 +22,20 @@ pub struct Binary {
     pub choices: Vec<Record>,
     /// By the address of a function, the name of the model's routine that it is.
     pub routines: BTreeMap<u64, String>,
-    /// By its address, a name for each function that no other has. It outlasts a change to the function's name in Rust.
-    pub functions: BTreeMap<u64, String>,
     pub types: Types,
 }
 
 impl Binary {
     pub fn read(executable: &Executable) -> anyhow::Result<Self> {
-        let routines = read_routines(executable)?;
-        let mut names = Namespace::default();
-        let named =
-            |(start, symbols): (&u64, &Vec<String>)| (*start, names.claim(routines.get(start).unwrap_or(&symbols[0])));
-        let functions = executable.symbols.iter().map(named).collect();
         let exits = executable.steps().into_iter().filter(|(_, step)| step.exits());
         Ok(Self {
             program: executable.program()?,
             last_instructions: exits.map(|(address, _)| address).collect(),
             markers: records::read(executable.section(".cuts"))?,
             choices: records::read(executable.section(".choices"))?,
-            routines,
-            functions,
+            routines: read_routines(executable)?,
             types: Types::read(|name| executable.section(name))?,
         })
-    }
-
-    /// A name for an address, which stays the same when its function moves.
-    pub fn label(&self, address: u64) -> String {
-        match self.functions.range(..=address).next_back() {
-            Some((start, name)) => format!("{name}_{:x}", address - start),
-            None => format!("{address:x}"),
-        }
     }
 }
 

@@ -8,12 +8,13 @@ use crate::domain::{Location, Shape};
 use crate::logic::Logic;
 use crate::termination::infer::START;
 use crate::termination::rank::Rank;
+use serde::{Deserialize, Serialize};
 use std::collections::{BTreeMap, BTreeSet};
 
-#[derive(Clone, Default, PartialEq)]
-struct Needs {
-    locations: BTreeSet<Location>,
-    facts: BTreeSet<usize>,
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Needs {
+    pub locations: BTreeSet<Location>,
+    pub facts: BTreeSet<usize>,
 }
 
 impl Needs {
@@ -36,12 +37,12 @@ impl Needs {
 }
 
 impl Case<'_> {
-    pub fn find_needs(&mut self, logic: &mut Logic) -> Outcome {
+    pub fn find_needs(&mut self, logic: &mut Logic) -> Outcome<BTreeMap<usize, Needs>> {
         let mut all = BTreeMap::new();
         for (&node, whole) in &self.invariants.shapes {
             let rank = |(head, rank): (usize, &Rank)| if head == node { rank.counter } else { rank.start };
-            let locations = self.ranks(node).map(rank).chain([Location::Stack, Location::Heap]).collect();
-            let needs = Needs { locations, facts: BTreeSet::new() };
+            let mut needs = self.invariants.needs.get(&node).cloned().unwrap_or_default();
+            needs.locations.extend(self.ranks(node).map(rank).chain([Location::Stack, Location::Heap]));
             self.parts.insert(node, needs.part_of(whole));
             all.insert(node, needs);
         }
@@ -68,7 +69,7 @@ impl Case<'_> {
             }
         }
         logic.is_proving = true;
-        Ok(())
+        Ok(all)
     }
 
     /// What is inside an unknown matters only where that unknown is made twice, so it is left out at first.
