@@ -45,9 +45,9 @@ pub struct Stuck {
     pub routines: Vec<usize>,
     pub message: String,
     pub details: Vec<(&'static str, String)>,
-    /// The condition that was not shown, or else the state that the model has and the code does not.
+    /// The condition that was not shown, or else the variable in which the code and the model differ.
     pub condition: Option<Term>,
-    pub state: Option<Term>,
+    pub variable: Option<Term>,
     /// The conditions that would have helped, the most likely one last.
     pub wishes: Vec<Term>,
     /// Why the other ways have stopped, unless a condition was plainly false.
@@ -306,7 +306,7 @@ impl<'a, 'l> Search<'a, 'l> {
         let indices: Vec<_> = mismatch.indices.iter().map(|&index| self.reasoner.show(index)).collect();
         let name = if indices.is_empty() { "the state".into() } else { indices.join(" at ") };
         self.stop(frames, progress + 2 * OPEN, |reasoner| Stuck {
-            state: Some(state),
+            variable: mismatch.indices.first().copied(),
             ..differing(reasoner, &name, mismatch.values)
         });
         None

@@ -18,7 +18,7 @@ pub enum Deed {
 
 impl Walk<'_, '_> {
     pub(super) fn explain(&mut self, trace: &Trace, stuck: &Stuck) -> Failure {
-        let mut suspects = trace.deeds.iter().filter(|&&(_, deed)| self.bears_on(trace, deed, stuck)).map(|own| own.0);
+        let mut suspects = trace.deeds.iter().filter(|&&(_, deed)| self.bears_on(deed, stuck)).map(|own| own.0);
         // The last test has had the final say, while the stores after a wrong one only build on it.
         let culprit = if stuck.condition.is_some() { suspects.next_back() } else { suspects.next() };
         let Stuck { routines, message, others, .. } = stuck;
@@ -39,19 +39,16 @@ impl Walk<'_, '_> {
         }
     }
 
-    fn bears_on(&mut self, trace: &Trace, deed: Deed, stuck: &Stuck) -> bool {
-        let state = self.view(trace).state;
+    fn bears_on(&mut self, deed: Deed, stuck: &Stuck) -> bool {
         let reasoner = self.reasoner();
-        match (deed, stuck.condition, stuck.state) {
+        match (deed, stuck.condition, stuck.variable) {
             (Deed::Tested(tested), Some(needed), _) => {
                 let wanted = reasoner.unknowns_of(&[needed]);
                 let unknowns = reasoner.unknowns_of(&[tested]);
                 wanted.iter().all(|unknown| unknowns.contains(unknown)) && !wanted.is_empty()
             }
-            (Deed::Stored(after), _, Some(of_model)) => {
-                let Some([_, variable, _]) = reasoner.parts(reasoner.words.put, after) else { return false };
-                let [code, model] = [state, of_model].map(|own| reasoner.read(own, variable).0);
-                reasoner.same_array(code, model).is_err()
+            (Deed::Stored(after), _, Some(variable)) => {
+                reasoner.parts(reasoner.words.put, after).is_some_and(|[_, stored, _]| stored == variable)
             }
             _ => false,
         }
