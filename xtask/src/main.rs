@@ -28,7 +28,7 @@ enum Task {
     Verify(check::verify::Args),
     /// Compile the library and its examples, and check them against spec/peano.mm0 with the verifier
     Prove(proofs::library::Args),
-    /// Write the verifier's bytes into the spec, prove what is proved of them, and have it check that itself
+    /// Write the verifier's bytes into the spec, prove them correct, and have it check that itself
     Bootstrap(proofs::bootstrap::Args),
     /// Look for the invariants and ranks by which a program is safe and terminates, without making a proof
     Infer(proofs::infer::Args),

@@ -5,7 +5,7 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Context, Result, ensure};
 
-use super::Refused;
+use super::{Refused, joined};
 use crate::build;
 use crate::check::verify;
 use crate::pair::Pair;
@@ -15,6 +15,9 @@ pub struct Args {
     /// What to compile [default: proofs/all.mm1]
     #[arg(value_name = "FOO.mm1")]
     source: Option<PathBuf>,
+    /// What it proves [default: spec/peano.mm0]
+    #[arg(long, value_name = "FOO.mm0")]
+    spec: Option<PathBuf>,
     /// A second verifier that has to accept the result, run as `PATH FOO.mmb < FOO.mm0`
     #[arg(long, value_name = "PATH")]
     peer: Option<PathBuf>,
@@ -24,7 +27,14 @@ pub fn run(args: Args) -> Result<ExitCode> {
     let verifier = std::thread::spawn(build::default_verifier);
     let (root, mm0) = (build::workspace_root(), build::compiler()?);
     let source = args.source.unwrap_or_else(|| root.join("proofs/all.mm1"));
-    let pair = Pair { proof: mm0.with_file_name("peano.mmb"), spec: root.join("spec/peano.mm0") };
+    let pair = match args.spec {
+        None => Pair { proof: mm0.with_file_name("peano.mmb"), spec: root.join("spec/peano.mm0") },
+        Some(spec) => {
+            let pair = Pair { proof: root.join("target/proved.mmb"), spec: root.join("target/proved.mm0") };
+            build::write_atomically(joined(&mm0, &spec)?.as_bytes(), &pair.spec)?;
+            pair
+        }
+    };
     let compiled = compile(&mm0, &source, &pair);
     let verifier = verifier.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
     compiled?;

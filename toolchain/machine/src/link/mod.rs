@@ -5,6 +5,7 @@
 //! anything that it does not use.
 
 mod fingerprint;
+mod prune;
 mod whole;
 
 pub use whole::Whole;

@@ -23,7 +23,7 @@ fn added(declarations: &str, assumed: &str) -> Option<Vec<String>> {
     let before = output.library.order.len();
     let mut link = Link::new(&part, &output);
     link.take(part.theorem("goal").filter(|&goal| link.fits(goal))?, &mut output);
-    mmb::read(&output.write().unwrap()).unwrap();
+    mmb::read(&output.write_part().unwrap()).unwrap();
     Some(output.library.order[before..].iter().map(|&item| output.library.name(item).to_owned()).collect())
 }
 
@@ -54,4 +54,15 @@ fn an_assumed_def_may_have_another_value() {
 fn a_part_that_is_cut_short_is_not_read() {
     let bytes = with_notes(compiled(PART), b"notes");
     assert!([0, 7, 8, 40].iter().all(|&length| Part::read(&bytes[..length]).is_none()));
+}
+
+#[test]
+fn only_needed_local_declarations_are_written() {
+    let unused = "(local def spare () (wff ()) () (t)) (local theorem idle () () (not (spare)) () (given ((spare))))";
+    let (before, after) = PART.split_at(PART.find("(local def").unwrap());
+    let file = compiled(&format!("{before} {unused} {}", after.replace("local theorem goal", "theorem goal")));
+    let output = Output::new(mmb::read_detached(&file).unwrap());
+    let kept = mmb::read(&prune::write_needed(&output.library, &output.proofs).unwrap()).unwrap();
+    let names: Vec<_> = kept.order.iter().map(|&item| kept.name(item)).collect();
+    assert_eq!(names, ["wff", "t", "not", "d", "given", "_own", "step", "goal"]);
 }

@@ -1,6 +1,6 @@
 //! The finished proof file: compiled MM1, the provers' parts, and the public theorems that follow from both.
 
-use super::{Link, Part};
+use super::{Link, Part, prune};
 use crate::Error;
 use crate::logic::Logic;
 use mm0_library::{NodeId, Role};
@@ -53,7 +53,9 @@ impl<'a> Whole<'a> {
         self.logic.step(number, formula.expect("each variable has a value"), variables.chain(premises.iter().copied()))
     }
 
+    /// It has only what the public declarations need.
     pub fn write(&self) -> Result<Vec<u8>, Error> {
-        self.logic.output.write()
+        let output = &self.logic.output;
+        prune::write_needed(&output.library, &output.proofs).map_err(|fault| Error::Library(fault.message))
     }
 }

@@ -12,7 +12,7 @@ use std::borrow::Cow;
 
 pub struct Output<'a> {
     pub library: Library,
-    proofs: Vec<Option<Cow<'a, [u8]>>>,
+    pub proofs: Vec<Option<Cow<'a, [u8]>>>,
     names: HashMap<String, Item>,
     /// How many theorems the file had.
     stated: usize,
@@ -62,18 +62,10 @@ impl<'a> Output<'a> {
         self.library.add_theorem(theorem)
     }
 
-    pub fn write(&self) -> Result<Vec<u8>, Error> {
-        self.write_proofs_from(0)
-    }
-
-    /// The same, with the theorems that the file had as axioms.
+    /// The file, with the theorems that it had at first as axioms.
     pub fn write_part(&self) -> Result<Vec<u8>, Error> {
-        self.write_proofs_from(self.stated)
-    }
-
-    fn write_proofs_from(&self, first: usize) -> Result<Vec<u8>, Error> {
         let proof = |number: u32| {
-            self.proofs[number as usize].as_deref().filter(|_| number as usize >= first).map(Cow::Borrowed)
+            self.proofs[number as usize].as_deref().filter(|_| number as usize >= self.stated).map(Cow::Borrowed)
         };
         mmb::write_with(&self.library, false, proof).map_err(|fault| Error::Library(fault.message))
     }
