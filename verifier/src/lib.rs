@@ -1,4 +1,4 @@
-//! The trusted kernel of a Metamath Zero verifier.
+//! The kernel of a Metamath Zero verifier.
 //!
 //! [`verify`] succeeds only if every theorem of a `.mm0` spec follows from its axioms, whatever the `.mmb` proof file
 //! holds. Each statement of the proof file takes three steps:
