@@ -3,6 +3,7 @@
 pub mod article;
 pub mod assembler;
 pub mod errors;
+pub mod faults;
 pub mod generate;
 pub mod kernel;
 pub mod library;
