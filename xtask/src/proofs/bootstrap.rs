@@ -40,9 +40,11 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     let mm0 = build::toolchain_path();
     let read = |path: &Path| fs::read(path).with_context(|| format!("cannot read {}", path.display()));
-    let (file, spec) = (read(&verifier)?, String::from_utf8(read(&pair.spec)?)?);
+    let file = read(&verifier)?;
+    let spec = String::from_utf8(read(&pair.spec)?)?;
     spec_text::compare(&spec, &file)?;
-    let (whole, peano) = (joined(&mm0, &specs.join("x86_mm0.mm0"))?, joined(&mm0, &specs.join("peano.mm0"))?);
+    let whole = joined(&mm0, &specs.join("x86_mm0.mm0"))?;
+    let peano = joined(&mm0, &specs.join("peano.mm0"))?;
     let is_current = spec == spec_text::with_bytes(&whole, NAME, &file)?;
     ensure!(is_current, "{} is not what spec/x86_mm0.mm0 says", pair.spec.display());
     let axioms = spec_text::names(&peano, "axiom");
@@ -54,7 +56,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
 
     let (own, others): (Vec<_>, Vec<_>) =
         spec_text::names(&spec, "theorem").into_iter().partition(|name| name.starts_with(NAME));
-    let (axioms, others) = (axioms.len(), others.len());
+    let axioms = axioms.len();
+    let others = others.len();
     println!(
         "from the {axioms} axioms of spec/peano.mm0, {others} theorems about the specs' defs are proved, and then:"
     );

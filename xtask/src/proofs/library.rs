@@ -25,7 +25,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<ExitCode> {
     let verifier = std::thread::spawn(build::default_verifier);
-    let (root, mm0) = (build::workspace_root(), build::compiler()?);
+    let root = build::workspace_root();
+    let mm0 = build::compiler()?;
     let source = args.source.unwrap_or_else(|| root.join("proofs/all.mm1"));
     let pair = match args.spec {
         None => Pair { proof: mm0.with_file_name("peano.mmb"), spec: root.join("spec/peano.mm0") },

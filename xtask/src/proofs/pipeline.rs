@@ -88,7 +88,8 @@ impl Subject {
     fn side_by_side<const N: usize>(self: &Arc<Self>, stages: [Stage; N]) -> Result<[Vec<u8>; N]> {
         let (sender, receiver) = mpsc::channel();
         for (index, stage) in stages.into_iter().enumerate() {
-            let (this, sender) = (self.clone(), sender.clone());
+            let this = self.clone();
+            let sender = sender.clone();
             thread::Builder::new().stack_size(STACK).spawn(move || sender.send((index, stage(&this))))?;
         }
         drop(sender);

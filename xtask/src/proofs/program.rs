@@ -60,7 +60,8 @@ fn by_model(mm0: PathBuf, package: &Path, folder: PathBuf, binary: Binary, pair:
 
 fn by_contracts(mm0: &Path, package: &Path, out: &Path, binary: &Binary, pair: &Pair) -> Result<()> {
     let executable = Executable::read(&binary.linked)?;
-    let (steps, cuts) = (executable.steps(), records::read(executable.section(".cuts"))?);
+    let steps = executable.steps();
+    let cuts = records::read(executable.section(".cuts"))?;
     let subject = cut_points::Subject { entry: executable.entry, steps: &steps, cuts: &cuts };
     let image = image::theorems(NAME, &binary.file, &image::code(&binary.file, &executable)?)?;
     let is_elf = "pub theorem Program_is_elf: $ is_elf Program $ = 'image_is_elf;\n";

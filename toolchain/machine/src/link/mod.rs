@@ -93,7 +93,8 @@ fn terms_in(dag: &Dag) -> impl Iterator<Item = Item> {
 
 impl<'p> Link<'p> {
     pub fn new(part: &'p Part<'p>, output: &Output) -> Self {
-        let (own, theirs) = (Fingerprints::new(&part.library), Fingerprints::new(&output.library));
+        let own = Fingerprints::new(&part.library);
+        let theirs = Fingerprints::new(&output.library);
         let statements = part.library.theorems.iter().map(|theorem| own.of_theorem(theorem)).collect();
         let by_statement = output.library.theorems.iter().map(|theorem| theirs.of_theorem(theorem)).zip(0..).collect();
         let mut link = Self { part, terms: Vec::new(), theorems: Vec::new(), statements, by_statement };

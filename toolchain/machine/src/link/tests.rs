@@ -15,7 +15,8 @@ fn compiled(declarations: &str) -> Vec<u8> {
 
 /// The names of all that the library gains by the part's goal, if that fits.
 fn added(declarations: &str, assumed: &str) -> Option<Vec<String>> {
-    let (bytes, target) = (with_notes(compiled(PART), b"notes"), compiled(declarations));
+    let bytes = with_notes(compiled(PART), b"notes");
+    let target = compiled(declarations);
     let mut part = Part::read(&bytes).unwrap();
     assert_eq!(part.notes, b"notes");
     part.assume(assumed);

@@ -184,7 +184,8 @@ impl Simulation<'_> {
     ) -> Proof {
         let [own_steps, all_steps, _] = self.step_variables(instance);
         let Class { term, leaves, .. } = &self.lemmas.classes[&(instance, whose)];
-        let (class, leaves) = (*term, leaves.clone());
+        let class = *term;
+        let leaves = leaves.clone();
         let mut values: HashMap<_, _> =
             values.iter().map(|(&a, &b)| (a, b)).filter(|own| self.reasoner.head(own.0).is_none()).collect();
         let facts = self.reasoner.conjoin(facts);

@@ -59,7 +59,8 @@ impl Simulation<'_> {
     pub(super) fn add_root(&mut self) -> Result<(), Error> {
         let graph = Graph::new(self.binary, self.binary.program.entry, &mut self.graphs)?;
         self.add_instance(self.model.routines.len() - 1, graph, Vec::new(), STACK);
-        let (reasoner, root) = (&mut self.reasoner, &mut self.instances[0]);
+        let reasoner = &mut self.reasoner;
+        let root = &mut self.instances[0];
         let words = reasoner.words;
         let [low, input] = ["low", "input"].map(|name| root.fixed_variable(name));
         let zero = reasoner.numeral(0);
@@ -180,7 +181,8 @@ impl Simulation<'_> {
 
     /// Makes a node's invariant cover its arrivals. It says whether that has changed it.
     pub(super) fn update(&mut self, instance: usize, whose: Whose) -> bool {
-        let (reasoner, node) = (&mut self.reasoner, &mut self.instances[instance].nodes[whose]);
+        let reasoner = &mut self.reasoner;
+        let node = &mut self.instances[instance].nodes[whose];
         let mut arrivals = node.arrivals.values_mut().flatten();
         let is_covered = match &node.invariant {
             Some(invariant) => arrivals.all(|arrival| arrival.is_covered(reasoner, invariant)),
@@ -206,7 +208,9 @@ impl Simulation<'_> {
 
     fn guess(&mut self, instance: usize, whose: Whose) -> Invariant {
         let fixed_facts = if whose == ENTRY { Vec::new() } else { self.statement(instance, ENTRY).facts };
-        let (reasoner, model, own) = (&mut self.reasoner, &*self.model, &mut self.instances[instance]);
+        let reasoner = &mut self.reasoner;
+        let model = &*self.model;
+        let own = &mut self.instances[instance];
         let fixed = if whose == ENTRY { BTreeSet::new() } else { own.fixed() };
         let base = own.base();
         let mut node = std::mem::take(&mut own.nodes[whose]);

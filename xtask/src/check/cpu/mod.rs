@@ -71,7 +71,9 @@ fn other_instructions() -> impl Iterator<Item = Vec<u8>> {
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
-    let (binary, mm0, root) = (Binary::usual_verifier()?, build::compiler()?, build::workspace_root());
+    let binary = Binary::usual_verifier()?;
+    let mm0 = build::compiler()?;
+    let root = build::workspace_root();
     let mut forms = BTreeMap::<_, Vec<_>>::new();
     for (&offset, instruction) in &image::code(&binary.file, &Executable::read(&binary.linked)?)? {
         forms.entry(form(instruction)).or_default().push(binary.file[offset..][..instruction.len()].to_vec());
@@ -81,7 +83,9 @@ pub fn run(args: Args) -> Result<ExitCode> {
     forms.retain(|all| args.only.as_ref().is_none_or(|only| mnemonic(&all[0]) == only.to_lowercase()));
     anyhow::ensure!(!forms.is_empty(), "no form has that mnemonic");
 
-    let (processor, mut random, mut trials) = (Processor::start(&binary.path)?, Rng::with_seed(args.seed), Vec::new());
+    let processor = Processor::start(&binary.path)?;
+    let mut random = Rng::with_seed(args.seed);
+    let mut trials = Vec::new();
     for instances in forms.iter().flat_map(|instances| std::iter::repeat_n(instances, args.states.get())) {
         let bytes = &instances[random.usize(..instances.len())];
         let (name, trial) =
@@ -90,7 +94,8 @@ pub fn run(args: Args) -> Result<ExitCode> {
         trials.push(format!("-- {}\ntheorem {name}{binder}: {trial};\n", decode(bytes)));
     }
 
-    let (folder, mut imports) = (root.join("target/cpu-check"), String::new());
+    let folder = root.join("target/cpu-check");
+    let mut imports = String::new();
     let lemmas =
         std::path::absolute(args.proofs.clone().unwrap_or_else(|| root.join("proofs")))?.join("x86/trials.mm1");
     for (index, part) in trials.chunks(TRIALS_IN_A_FILE).enumerate() {

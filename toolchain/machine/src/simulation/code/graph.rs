@@ -115,7 +115,8 @@ impl Builder<'_> {
         let here = |all: &[Record]| {
             all.iter().filter(|record| record.address == site.address && callee.is_none()).cloned().collect()
         };
-        let (markers, choices) = (here(&self.binary.markers), here(&self.binary.choices));
+        let markers = here(&self.binary.markers);
+        let choices = here(&self.binary.choices);
         self.numbers.insert(site.clone(), number);
         self.points.push(Point {
             site,

@@ -45,7 +45,8 @@ impl Join<'_, '_> {
         let is_state = |slot| self.setting.names.get(slot).is_some_and(|name| name.1);
         let others = self.new.terms.iter().rev().filter(|own| is_state(own.0)).map(|own| *own.1);
         let states: Vec<_> = [state].into_iter().chain(others).collect();
-        let (pool, stable) = (self.pool.clone(), self.stable.clone());
+        let pool = self.pool.clone();
+        let stable = self.stable.clone();
         self.ask(index, |reasoner, _, values| {
             let with_form = |own: Term| {
                 let value = reasoner.logic.terms.instantiate(own, values);

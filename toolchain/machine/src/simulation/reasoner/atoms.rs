@@ -70,7 +70,8 @@ impl Reasoner<'_> {
     fn same_application(&mut self, term: Term, other: Term) -> Option<Proof> {
         let words = self.words;
         let symbol = self.head(term).filter(|&own| self.head(other) == Some(own))?;
-        let (own, theirs) = (self.children(term), self.children(other));
+        let own = self.children(term);
+        let theirs = self.children(other);
         if symbol == words.item {
             if self.underlying(own[0]) != self.underlying(theirs[0]) {
                 return None;

@@ -116,7 +116,8 @@ impl Reasoner<'_> {
     /// Whether a comparison of two numerals is true.
     fn compare_plainly(&self, formula: Term) -> Option<bool> {
         let &[left, right] = self.logic.terms.children(formula) else { return None };
-        let (left, right) = (self.number(left)?, self.number(right)?);
+        let left = self.number(left)?;
+        let right = self.number(right)?;
         let relations = [(self.words.eq, left == right), (self.words.le, left <= right), (self.words.lt, left < right)];
         relations.into_iter().find(|own| Some(own.0) == self.head(formula)).map(|own| own.1)
     }

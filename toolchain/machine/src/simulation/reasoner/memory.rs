@@ -55,7 +55,8 @@ impl Reasoner<'_> {
 
     /// The offset of an address from the arena's start, if it is made from that.
     pub fn arena_offset(&mut self, arena: Term, address: Term) -> Option<Linear> {
-        let (base, whole) = (self.linear(arena), self.linear(address));
+        let base = self.linear(arena);
+        let whole = self.linear(address);
         let &(unknown, factor) = base.terms.first()?;
         let nearest = |value: i128| (value + WORD / 2).rem_euclid(WORD) - WORD / 2;
         let offset = whole.plus(-1, &base);

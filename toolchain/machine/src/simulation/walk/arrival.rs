@@ -31,7 +31,9 @@ pub(super) struct Fit {
 
 impl Walk<'_, '_> {
     pub(super) fn at_marker(&mut self, trace: Trace) -> Outcome {
-        let (graph, model, view) = (self.graph.clone(), self.simulation.model.clone(), self.view(&trace));
+        let graph = self.graph.clone();
+        let model = self.simulation.model.clone();
+        let view = self.view(&trace);
         let value = |(name, register): &(String, u8)| Some((name.clone(), view.registers[usize::from(*register)]?));
         let markers = graph.points[trace.point].markers.iter().rev();
         let named: Vec<(usize, Vec<_>)> = markers

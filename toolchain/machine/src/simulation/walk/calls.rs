@@ -14,7 +14,9 @@ use std::rc::Rc;
 
 impl Walk<'_, '_> {
     pub(super) fn call(&mut self, trace: Trace) -> Outcome {
-        let (fetched, within, past) = (self.fetched(&trace), trace.steps.within, self.past(&trace));
+        let fetched = self.fetched(&trace);
+        let within = trace.steps.within;
+        let past = self.past(&trace);
         let reasoner = self.reasoner();
         let words = reasoner.words;
         let Some(pushed) = reasoner.solve(words.stacks, &[Some(past), Some(reasoner.child(past, 0)), None]) else {

@@ -327,7 +327,8 @@ impl<'a> Walk<'_, 'a> {
         };
         let state = self.view(&trace).state;
         let model = self.simulation.model.clone();
-        let (apart, choices) = (&self.simulation.binary.routines, trace.choices.clone());
+        let apart = &self.simulation.binary.routines;
+        let choices = trace.choices.clone();
         let task = |goal| Task { frames: &frames, goal, state, choices: &choices, apart };
         let mut first_stuck = None;
         for is_thorough in [false, true] {
@@ -362,7 +363,8 @@ impl<'a> Walk<'_, 'a> {
         };
         trace.splits += 1;
         trace.stuck = Some(stuck);
-        let (earlier, here) = (self.failures().len(), self.point(&trace).site.address);
+        let earlier = self.failures().len();
+        let here = self.point(&trace).site.address;
         self.split(trace, wish, &|walk, trace| {
             let has_failed = walk.failures()[earlier..].iter().any(|own| own.noticed.unwrap_or(own.address) == here);
             if has_failed { walk.decided(&trace) } else { retry(walk, trace) }

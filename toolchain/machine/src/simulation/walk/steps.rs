@@ -147,8 +147,10 @@ impl Walk<'_, '_> {
         let point = self.point(&trace);
         let instruction = point.instruction;
         let target = instruction.target(point.site.address + u64::from(instruction.size));
-        let (fetched, within) = (self.fetched(&trace), trace.steps.within);
-        let (taken, passed) = (self.view_at(trace.view, target), self.past(&trace));
+        let fetched = self.fetched(&trace);
+        let within = trace.steps.within;
+        let taken = self.view_at(trace.view, target);
+        let passed = self.past(&trace);
         if instruction.operation == "JUMP" {
             let rest = self.onward(trace, 0, taken)?;
             return Ok(self.by("never_going", &[fetched, rest, within], &[]));
@@ -168,7 +170,9 @@ impl Walk<'_, '_> {
 
     fn ordinary(&mut self, mut trace: Trace) -> Outcome {
         let instruction = self.point(&trace).instruction;
-        let (fetched, within, past) = (self.fetched(&trace), trace.steps.within, self.past(&trace));
+        let fetched = self.fetched(&trace);
+        let within = trace.steps.within;
+        let past = self.past(&trace);
         let term = self.reasoner().child(fetched.formula, 2);
         if let Some((index, width)) = loaded_operand(&instruction)
             && !self.is_understood(&mut trace, past, term, index, width)

@@ -41,14 +41,16 @@ impl Walk<'_, '_> {
 
     /// `follows` for the call.
     fn follows(&mut self, trace: &Trace) -> Term {
-        let (fetched, past) = (self.fetched(trace), self.past(trace));
+        let fetched = self.fetched(trace);
+        let past = self.past(trace);
         let steps = self.hypotheses.later.own;
         let reasoner = self.reasoner();
         reasoner.apply(reasoner.words.follows, &[steps, past, reasoner.child(fetched.formula, 2)])
     }
 
     fn conclude(&mut self, trace: &Trace, lemma: &str, premises: &[Proof]) -> Outcome {
-        let (fetched, goal) = (self.fetched(trace), self.follows(trace));
+        let fetched = self.fetched(trace);
+        let goal = self.follows(trace);
         let follows = self.reasoner().logic.by_for(lemma, premises, goal);
         Ok(self.by("never_following", &[fetched, follows, trace.steps.within], &[]))
     }
