@@ -67,9 +67,14 @@ pub enum Command {
     Doc(Doc),
     /// Translate a Metamath database to a spec and a proof file
     #[command(
-        after_help = "Examples:\n  mm0 from-mm set.mm -o set.mm0 set.mmb\n  mm0 from-mm set.mm --only 2p2e4,dirith -o part.mm0 part.mmb"
+        after_help = "Examples:\n  mm0 from-mm set.mm -o set.mm0 set.mmb\n  mm0 from-mm --defs set.mm -o set.mm0 set.mmb\n  mm0 from-mm set.mm --only 2p2e4,dirith -o part.mm0 part.mmb"
     )]
     FromMm(FromMm),
+    /// Export to a Metamath database
+    #[command(
+        after_help = "Examples:\n  mm0 to-mm foo.mm1 -o foo.mm\n  mm0 to-mm peano.mmb --only addcom -o addcom.mm"
+    )]
+    ToMm(ToMm),
     /// Export to a readable higher-order logic
     #[command(after_help = "Examples:\n  mm0 to-hol set.mmb --only 2p2e4 -o two.hol\n  mm0 to-hol foo.mm1 | less")]
     ToHol(Export),
@@ -294,6 +299,14 @@ pub struct Export {
 }
 
 #[derive(Args)]
+pub struct ToMm {
+    #[command(flatten)]
+    pub export: Export,
+    #[command(flatten)]
+    pub size: Size,
+}
+
+#[derive(Args)]
 pub struct FromMm {
     /// The Metamath database
     pub database: PathBuf,
@@ -303,6 +316,12 @@ pub struct FromMm {
     /// Keep only these statements and what they need
     #[arg(long, value_name = "LABEL,...", value_delimiter = ',')]
     pub only: Vec<String>,
+    /// Make definitions defs, which the verifier checks, and give terms their binders
+    #[arg(long)]
+    pub defs: bool,
+    /// Say what a term without a definition binds, as in 'wal x ph'; with just the label, nothing
+    #[arg(long, value_name = "LABEL VARIABLE ARGUMENT...", requires = "defs")]
+    pub binds: Vec<String>,
     /// If some statements cannot be translated, name them and write the rest
     #[arg(long)]
     pub partial: bool,

@@ -1,6 +1,6 @@
-//! `mm0 to-hol`, `to-othy`, `to-lean`, `to-coq` and `check-hol`
+//! `mm0 to-mm`, `to-hol`, `to-othy`, `to-lean`, `to-coq` and `check-hol`
 
-use crate::arguments::Export;
+use crate::arguments::{Export, ToMm};
 use crate::input;
 use crate::output::{self, is_same_file, usage};
 use crate::report::Reporter;
@@ -19,12 +19,39 @@ pub enum Target {
     Prover(&'static Prover),
 }
 
-pub fn run(target: Target, arguments: &Export, options: Options, reporter: &Reporter) -> Result {
-    let (source, out) = (&arguments.input.input, arguments.out.as_deref().filter(|path| *path != Path::new("-")));
+/// Nothing for standard output.
+fn destination(arguments: &Export) -> Result<Option<&Path>> {
+    let source = &arguments.input.input;
     let inputs = [source.clone(), arguments.input.spec.clone().unwrap_or_else(|| source.with_extension("mm0"))];
-    if let Some(out) = out.filter(|out| inputs.iter().any(|input| is_same_file(out, input))) {
-        return Err(usage("this is an input, and would be overwritten").in_file(out));
+    match arguments.out.as_deref().filter(|path| *path != Path::new("-")) {
+        Some(out) if inputs.iter().any(|input| is_same_file(out, input)) => {
+            Err(usage("this is an input, and would be overwritten").in_file(out))
+        }
+        out => Ok(out),
     }
+}
+
+fn emit(out: Option<&Path>, write: impl FnOnce(&mut dyn Write) -> Result<io::Result<()>>) -> Result {
+    let Some(path) = out else {
+        let mut stdout = io::BufWriter::with_capacity(1 << 16, io::stdout().lock());
+        return output::printed(write(&mut stdout)?.and_then(|()| stdout.flush()));
+    };
+    Staged::commit([Staged::new(path, write)?])
+}
+
+pub fn to_metamath(arguments: &ToMm, options: Options, reporter: &Reporter) -> Result {
+    let ToMm { export: arguments, size } = arguments;
+    let out = destination(arguments)?;
+    let library = input::read(&arguments.input, options, reporter)?.library;
+    reporter.stage("exporting");
+    let export = mm0_metamath::export::Export::new(&library, &arguments.only, size.size_limit, options.progress)
+        .map_err(|error| error.in_file(&arguments.input.input))?;
+    emit(out, |out| Ok(export.write(out)))
+}
+
+pub fn run(target: Target, arguments: &Export, options: Options, reporter: &Reporter) -> Result {
+    let source = &arguments.input.input;
+    let out = destination(arguments)?;
     let library = input::read(&arguments.input, options, reporter)?.library;
     let selection =
         Selection::new(&library, &arguments.only, options.progress).map_err(|error| error.in_file(source))?;
@@ -41,17 +68,16 @@ pub fn run(target: Target, arguments: &Export, options: Options, reporter: &Repo
             Target::Article => mm0_hol::write_article(&selection, sink),
             Target::Prover(prover) => prover.write(&selection, &title, sink),
         };
-        if written.is_ok() { result.map(|()| out.flush()) } else { Ok(written) }
+        if written.is_ok() { result.map(Ok) } else { Ok(written) }
     };
     reporter.stage("exporting");
     match (out, target) {
-        (None, _) => output::printed(write(&mut io::BufWriter::with_capacity(1 << 16, io::stdout().lock()))?),
         (Some(path), Target::Prover(prover))
             if File::extension(path) != prover.extension && (path.is_dir() || !path.exists()) =>
         {
             prover.write_project(&selection, &title, path)
         }
-        (Some(path), _) => Staged::commit([Staged::new(path, write)?]),
+        _ => emit(out, write),
     }
 }
 

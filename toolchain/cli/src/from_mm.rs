@@ -6,8 +6,8 @@ use annotate_snippets::Level;
 use mm0_library::output::Staged;
 use mm0_library::source::File;
 use mm0_library::verify::{Options, Proofs};
-use mm0_library::{Diagnostic, Result, mmb, spec};
-use mm0_metamath::{Omission, Reason, Translation};
+use mm0_library::{Diagnostic, Library, Result, Role, mmb, spec};
+use mm0_metamath::{Omission, Reason, Request, Translation};
 
 pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Reporter) -> Result {
     let (spec_path, proof_path) = (&arguments.out[0], &arguments.out[1]);
@@ -18,8 +18,14 @@ pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Re
     let size_limit = arguments.size.size_limit;
     let file = File::read(&arguments.database)?;
     reporter.stage("translating");
-    let Translation { library, omissions } =
-        mm0_metamath::translate(&file, &arguments.only, size_limit, options.progress)?;
+    let request = Request {
+        only: &arguments.only,
+        most_bytes: size_limit,
+        makes_defs: arguments.defs,
+        bindings: &arguments.binds,
+        progress: options.progress,
+    };
+    let Translation { library, omissions, undefined } = mm0_metamath::translate(&file, request)?;
     for Omission { label, reason } in &omissions {
         let reason = match reason {
             Reason::Own(reason) => reason.clone(),
@@ -46,6 +52,22 @@ pub fn run(arguments: &crate::arguments::FromMm, options: Options, reporter: &Re
     reporter.stage("writing");
     let staged = [Staged::bytes(spec_path, &spec)?, format.stage(proof_path, &library, &binary, options.progress)?];
     Staged::commit(staged)?;
+    if arguments.defs {
+        report_definitions(&library, &undefined, reporter);
+    }
     reporter.summary("translated", verified.counts);
+    // The process ends here, and to free each theorem would take a noticeable time.
+    std::mem::forget(library);
     Ok(())
+}
+
+fn report_definitions(library: &Library, undefined: &[(String, String)], reporter: &Reporter) {
+    for (label, reason) in undefined {
+        reporter.note(format_args!("{label} stays an axiom: {reason}"));
+    }
+    let defs = library.terms.iter().filter(|term| term.body.is_some()).count();
+    let axioms = library.theorems.iter().filter(|theorem| theorem.role == Role::Assumed).count();
+    reporter.note(format_args!(
+        "defs: {defs}; axioms, with instances: {axioms}. Those not named above lack the shape of a definition."
+    ));
 }

@@ -53,6 +53,7 @@ fn main() -> ExitCode {
         }
         Command::Doc(arguments) => doc::run(&arguments, options, &reporter),
         Command::FromMm(arguments) => from_mm::run(&arguments, options, &reporter),
+        Command::ToMm(arguments) => export::to_metamath(&arguments, options, &reporter),
         Command::ToHol(arguments) => export::run(Target::Text, &arguments, options, &reporter),
         Command::ToOthy(arguments) => export::run(Target::Article, &arguments, options, &reporter),
         Command::ToLean(arguments) => export::run(Target::Prover(&mm0_hol::LEAN), &arguments, options, &reporter),

@@ -168,6 +168,13 @@ impl<K: Copy + Eq + Hash> DagBuilder<K> {
         node
     }
 
+    /// Forgets all nodes, and keeps the room that they took.
+    pub fn clear(&mut self) {
+        self.dag.nodes.clear();
+        self.dag.children.clear();
+        self.table.clear();
+    }
+
     pub fn finish(mut self) -> Dag<K> {
         self.dag.nodes.shrink_to_fit();
         self.dag.children.shrink_to_fit();

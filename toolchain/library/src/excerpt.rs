@@ -23,6 +23,23 @@ impl Library {
         Ok(items)
     }
 
+    /// Those with these names or, without names, all.
+    pub fn wanted(&self, names: &[String]) -> Result<HashSet<Item>> {
+        if names.is_empty() { Ok(self.order.iter().copied().collect()) } else { self.named(names) }
+    }
+
+    /// These and all that they need, in order, unless one of them uses Sorry.
+    pub fn exportable(&self, wanted: HashSet<Item>) -> Result<Vec<Item>> {
+        let items = self.closure(wanted);
+        let is_sorry = |kind| matches!(kind, Kind::Sorry | Kind::SorryConversion);
+        let has_sorry = |item: &&Item| self.scope(**item).is_some_and(|scope| scope.dag.kinds().any(is_sorry));
+        if let Some(&item) = items.iter().rfind(has_sorry) {
+            let refusal = Diagnostic::new(Status::Sorry, "the proof uses Sorry, so it cannot be exported");
+            return Err(refusal.in_declaration(self.name(item)).with("help", "--only can leave it out"));
+        }
+        Ok(items)
+    }
+
     pub fn scope(&self, item: Item) -> Option<&Scope> {
         match item {
             Item::Sort(_) => None,

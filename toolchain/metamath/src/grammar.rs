@@ -6,6 +6,7 @@
 use crate::database::Symbol;
 use foldhash::HashMap;
 use mm0_library::{DagBuilder, Kind, NodeId, recurse};
+use std::ops::Range;
 
 /// The work allowed for one formula.
 const MOST_STEPS: usize = 20_000_000;
@@ -46,7 +47,8 @@ struct Phrase {
     sort: u8,
     end: usize,
     kind: Kind,
-    children: Vec<usize>,
+    /// In the chart's list of them.
+    children: Range<usize>,
     is_ambiguous: bool,
 }
 
@@ -56,6 +58,7 @@ struct Chart<'a> {
     /// Only the rules before this assertion count.
     before: usize,
     phrases: Vec<Phrase>,
+    children: Vec<usize>,
     /// The phrases that start at a word are those from its entry up to that of the word before it.
     first_phrase: Vec<usize>,
     start: usize,
@@ -87,11 +90,21 @@ impl<'a> Grammar<'a> {
 
     /// The result's applications are numbered by their syntax axioms.
     pub fn parse(&self, words: &[Word], sort: u8, before: usize, dag: &mut DagBuilder) -> Result<NodeId, Failure> {
-        let first_phrase = vec![0; words.len() + 1];
-        let mut chart = Chart { grammar: self, words, before, phrases: Vec::new(), first_phrase, start: 0, steps: 0 };
-        (0..words.len()).rev().try_for_each(|start| chart.fill(start))?;
+        let mut chart = Chart {
+            grammar: self,
+            words,
+            before,
+            phrases: Vec::with_capacity(words.len()),
+            children: Vec::with_capacity(words.len()),
+            first_phrase: vec![0; words.len() + 1],
+            start: 0,
+            steps: 0,
+        };
+        let mut found = Vec::new();
+        (0..words.len()).rev().try_for_each(|start| chart.fill(start, &mut found))?;
         let is_whole = |&phrase: &usize| (chart.phrases[phrase].sort, chart.phrases[phrase].end) == (sort, words.len());
-        chart.build((chart.first_phrase[0]..chart.phrases.len()).find(is_whole).ok_or(Failure::NoReading)?, dag)
+        let whole = (chart.first_phrase[0]..chart.phrases.len()).find(is_whole).ok_or(Failure::NoReading)?;
+        chart.build(whole, dag)
     }
 }
 
@@ -102,19 +115,26 @@ impl State<'_> {
 }
 
 impl Chart<'_> {
-    fn fill(&mut self, start: usize) -> Result<(), Failure> {
-        let (root, mut next) = (&self.grammar.states[0], self.phrases.len());
-        (self.start, self.first_phrase[start]) = (start, next);
+    /// `found` is empty, and only lends its room.
+    fn fill(&mut self, start: usize, found: &mut Vec<usize>) -> Result<(), Failure> {
+        let root = &self.grammar.states[0];
+        let mut next = self.phrases.len();
+        self.start = start;
+        self.first_phrase[start] = next;
         match self.words[start] {
-            Word::Variable { place, sort } => self.add(sort, start + 1, Kind::Variable(place as u32), Vec::new()),
+            Word::Variable { place, sort } => self.add(sort, start + 1, Kind::Variable(place as u32), 0..0),
             Word::Constant(symbol) => {
-                root.after_constant
-                    .get(symbol)
-                    .map_or(Ok(()), |&state| self.extend(state, start + 1, &mut Vec::new()))?;
+                if let Some(&state) = root.after_constant.get(symbol) {
+                    self.extend(state, start + 1, found)?;
+                }
             }
         }
         while let Some(&Phrase { sort, end, .. }) = self.phrases.get(next) {
-            root.next(sort).map_or(Ok(()), |state| self.extend(state, end, &mut vec![next]))?;
+            if let Some(state) = root.next(sort) {
+                found.push(next);
+                self.extend(state, end, found)?;
+                found.pop();
+            }
             next += 1;
         }
         Ok(())
@@ -128,8 +148,9 @@ impl Chart<'_> {
             return Err(Failure::TooLong);
         }
         for rule in state.complete.iter().filter(|rule| rule.assertion < before) {
-            let children = rule.arguments.iter().map(|&index| found[index]).collect();
-            self.add(rule.sort, at, Kind::Application(rule.assertion as u32), children);
+            let first = self.children.len();
+            self.children.extend(rule.arguments.iter().map(|&index| found[index]));
+            self.add(rule.sort, at, Kind::Application(rule.assertion as u32), first..self.children.len());
         }
         if let Some(Word::Constant(symbol)) = self.words.get(at)
             && let Some(&next) = state.after_constant.get(symbol)
@@ -149,7 +170,7 @@ impl Chart<'_> {
         Ok(())
     }
 
-    fn add(&mut self, sort: u8, end: usize, kind: Kind, children: Vec<usize>) {
+    fn add(&mut self, sort: u8, end: usize, kind: Kind, children: Range<usize>) {
         let rivals = &mut self.phrases[self.first_phrase[self.start]..];
         self.steps += rivals.len() / 16;
         match rivals.iter_mut().find(|phrase| (phrase.sort, phrase.end) == (sort, end)) {
@@ -158,12 +179,25 @@ impl Chart<'_> {
         }
     }
 
-    fn build(&self, phrase: usize, dag: &mut DagBuilder) -> Result<NodeId, Failure> {
-        let Phrase { kind, children, is_ambiguous: false, .. } = &self.phrases[phrase] else {
-            return Err(Failure::Ambiguous);
-        };
-        let children =
-            children.iter().map(|&child| recurse(|| self.build(child, dag))).collect::<Result<Vec<_>, _>>()?;
-        Ok(dag.add(*kind, &children))
+    /// Its parts are added from the left, each after its own.
+    fn build(&self, whole: usize, dag: &mut DagBuilder) -> Result<NodeId, Failure> {
+        let mut built = Vec::new();
+        // Each phrase, and whether its children have been built.
+        let mut pending = vec![(whole, false)];
+        while let Some((phrase, is_ready)) = pending.pop() {
+            let Phrase { kind, children, is_ambiguous: false, .. } = &self.phrases[phrase] else {
+                return Err(Failure::Ambiguous);
+            };
+            if is_ready || children.is_empty() {
+                let first = built.len() - children.len();
+                let node = dag.add(*kind, &built[first..]);
+                built.truncate(first);
+                built.push(node);
+            } else {
+                pending.push((phrase, true));
+                pending.extend(self.children[children.clone()].iter().rev().map(|&child| (child, false)));
+            }
+        }
+        Ok(built[0])
     }
 }

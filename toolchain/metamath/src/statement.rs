@@ -7,6 +7,9 @@ use foldhash::{HashMap, HashSet};
 use mm0_library::{Dag, DagBuilder, Diagnostic, Kind, MAX_BOUND_VARIABLES, MAX_SORTS, NodeId, Result};
 use rayon::prelude::*;
 
+/// How many statements usually show what a typecode asserts.
+const SAMPLES: usize = 20;
+
 pub struct Sort<'a> {
     pub typecode: Symbol<'a>,
     /// No syntax axiom makes one.
@@ -27,11 +30,29 @@ pub struct Statement {
     pub regular: Vec<usize>,
 }
 
+impl Statement {
+    /// The places of its variables, in the order that MM0 takes them.
+    pub fn arguments(&self) -> impl Iterator<Item = usize> {
+        self.bound.iter().chain(&self.regular).copied()
+    }
+}
+
+/// What each step of a proof needs to know of an assertion.
+#[derive(Clone, Copy)]
+pub struct Outline {
+    /// Its typecode, if that is a sort.
+    pub sort: Option<u8>,
+    /// Of a syntax axiom.
+    pub constant_bytes: u64,
+}
+
 pub struct Statements<'a> {
     database: &'a Database<'a>,
     pub sorts: Vec<Sort<'a>>,
     numbers: HashMap<Symbol<'a>, u8>,
+    float_sorts: Vec<u8>,
     grammar: Grammar<'a>,
+    pub outlines: Vec<Outline>,
     pub parsed: Vec<Attempt<Statement>>,
 }
 
@@ -41,10 +62,14 @@ impl<'a> Statements<'a> {
             database,
             sorts: Vec::new(),
             numbers: HashMap::default(),
+            float_sorts: Vec::new(),
             grammar: Grammar::new(),
+            outlines: Vec::new(),
             parsed: Vec::new(),
         };
         let provable = this.find_sorts()?;
+        this.float_sorts = database.floats.iter().map(|float| this.numbers[float.typecode]).collect();
+        this.outlines = database.assertions.iter().map(|assertion| this.outline(assertion)).collect();
         let rules: Vec<_> =
             (0..database.assertions.len()).map(|number| this.is_term(number).then(|| this.add_rule(number))).collect();
         provable.into_iter().for_each(|typecode| this.choose_sort(typecode));
@@ -54,6 +79,12 @@ impl<'a> Statements<'a> {
             .map(|(number, rule)| rule.unwrap_or_else(|| this.parse(number)))
             .collect();
         Ok(this)
+    }
+
+    fn outline(&self, assertion: &Assertion<'a>) -> Outline {
+        let sort = self.numbers.get(assertion.conclusion.typecode()).copied();
+        let constant_bytes = || self.database.constants(assertion).map(|symbol| symbol.len() as u64).sum();
+        Outline { sort, constant_bytes: sort.map_or(0, |_| constant_bytes()) }
     }
 
     /// Returns the other typecodes, which assert something.
@@ -70,10 +101,14 @@ impl<'a> Statements<'a> {
         let of_axioms =
             assertions.iter().filter(|assertion| assertion.is_axiom).map(|axiom| axiom.conclusion.typecode());
         let made: HashSet<Symbol> = of_axioms.clone().collect();
-        let restricted = assertions.iter().flat_map(|assertion| {
-            assertion.disjoint.iter().flat_map(|pair| [pair.0, pair.1]).map(|place| assertion.variables[place])
-        });
-        let restricted: HashSet<Symbol> = restricted.map(|float| floats[float].typecode).collect();
+        let mut is_restricted = vec![false; floats.len()];
+        for assertion in assertions {
+            for place in assertion.disjoint.iter().flat_map(|pair| [pair.0, pair.1]) {
+                is_restricted[assertion.variables[place]] = true;
+            }
+        }
+        let restricted = floats.iter().zip(is_restricted).filter(|&(_, is_restricted)| is_restricted);
+        let restricted: HashSet<Symbol> = restricted.map(|(float, _)| float.typecode).collect();
         for typecode in
             floats.iter().map(|float| float.typecode).chain(of_axioms.filter(|typecode| !asserting.contains(typecode)))
         {
@@ -104,54 +139,67 @@ impl<'a> Statements<'a> {
         assertion.conclusion.symbols().filter(is_variable).count() == assertion.variables.len()
     }
 
-    /// Lets a typecode assert the sort that reads the most of its first statements. `wff` wins a tie.
+    /// Lets a typecode assert the sort that reads the most of its first statements, and then of all. `wff` wins a tie.
     fn choose_sort(&mut self, typecode: Symbol<'a>) {
-        let own = self
-            .database
-            .assertions
-            .iter()
-            .enumerate()
-            .filter(|(_, assertion)| assertion.conclusion.typecode() == typecode);
-        let samples: Vec<_> =
-            own.take(20).map(|(number, assertion)| (number, self.words(assertion, assertion.conclusion))).collect();
-        let score = |sort: usize| {
-            let parse = |(number, words): &&(usize, Vec<Word>)| {
-                self.grammar.parse(words, sort as u8, *number, &mut DagBuilder::default())
+        let assertions = &self.database.assertions;
+        let own: Vec<_> =
+            (0..assertions.len()).filter(|&own| assertions[own].conclusion.typecode() == typecode).collect();
+        let score = |sort: usize, samples: &[usize]| {
+            let is_read = |&&number: &&usize| {
+                let words = self.words(&assertions[number], assertions[number].conclusion);
+                self.grammar.parse(&words, sort as u8, number, &mut DagBuilder::default()) != Err(Failure::NoReading)
             };
-            (
-                samples.iter().filter(|sample| parse(sample) != Err(Failure::NoReading)).count(),
-                self.sorts[sort].typecode == b"wff",
-            )
+            samples.iter().filter(is_read).count()
         };
-        if let Some(sort) = (0..self.sorts.len()).rev().max_by_key(|&sort| score(sort)).filter(|_| !samples.is_empty())
-        {
+        let first = &own[..own.len().min(SAMPLES)];
+        let scores: Vec<_> = (0..self.sorts.len()).map(|sort| score(sort, first)).collect();
+        let best: Vec<_> = (0..scores.len()).filter(|&sort| Some(&scores[sort]) == scores.iter().max()).collect();
+        let rest = if best.len() > 1 && scores[best[0]] > 0 { &own[first.len()..] } else { &[] };
+        let chosen =
+            best.into_iter().rev().max_by_key(|&sort| (score(sort, rest), self.sorts[sort].typecode == b"wff"));
+        if let Some(sort) = chosen.filter(|_| !own.is_empty()) {
             self.sorts[sort].asserted_by.get_or_insert(typecode);
         }
     }
 
     pub fn is_provable(&self, assertion: usize) -> bool {
-        !self.numbers.contains_key(self.database.assertions[assertion].conclusion.typecode())
+        self.outlines[assertion].sort.is_none()
     }
 
     pub fn is_term(&self, assertion: usize) -> bool {
         self.database.assertions[assertion].is_axiom && !self.is_provable(assertion)
     }
 
-    pub fn sort_of(&self, typecode: Symbol) -> u8 {
-        self.numbers[typecode]
+    /// An assertion that is known to have been parsed.
+    pub fn get(&self, assertion: usize) -> &Statement {
+        self.parsed[assertion].as_ref().ok().expect("it has been parsed")
+    }
+
+    pub fn sort_of_term(&self, term: usize) -> u8 {
+        self.outlines[term].sort.expect("it is a syntax axiom")
+    }
+
+    pub fn sort_of_node(&self, assertion: usize, node: NodeId) -> u8 {
+        match self.get(assertion).dag.kind(node) {
+            Kind::Variable(place) => self.float_sort(self.database.assertions[assertion].variables[place as usize]),
+            Kind::Application(term) => self.sort_of_term(term as usize),
+            _ => unreachable!("a statement has only expressions"),
+        }
     }
 
     pub fn float_sort(&self, float: usize) -> u8 {
-        self.sort_of(self.database.floats[float].typecode)
+        self.float_sorts[float]
     }
 
     fn words(&self, assertion: &Assertion, formula: Formula<'a>) -> Vec<Word<'a>> {
-        let word =
-            |symbol| match assertion.variables.iter().position(|&float| self.database.floats[float].variable == symbol)
-            {
+        let word = |symbol: Symbol<'a>| {
+            // Most symbols differ in their first bytes, which spares a call.
+            let is_it = |own: Symbol| own.first() == symbol.first() && own == symbol;
+            match assertion.variables.iter().position(|&float| is_it(self.database.floats[float].variable)) {
                 Some(place) => Word::Variable { place, sort: self.float_sort(assertion.variables[place]) },
                 None => Word::Constant(symbol),
-            };
+            }
+        };
         formula.symbols().map(word).collect()
     }
 
@@ -183,7 +231,7 @@ impl<'a> Statements<'a> {
             words.iter().filter_map(|word| if let Word::Variable { place, .. } = word { Some(*place) } else { None });
         let (bound, regular) = self.split(axiom, places)?;
         let order = [&bound[..], &regular].concat();
-        self.grammar.add(number, self.sort_of(axiom.conclusion.typecode()), &words, &order);
+        self.grammar.add(number, self.sort_of_term(number), &words, &order);
         let mut dag = DagBuilder::default();
         let arguments: Vec<_> = order.iter().map(|&place| dag.variable(place)).collect();
         let conclusion = dag.add(Kind::Application(number as u32), &arguments);

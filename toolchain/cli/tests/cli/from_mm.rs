@@ -185,6 +185,28 @@ fn what_cannot_be_translated_is_reported_by_label() {
 }
 
 #[test]
+fn what_only_metamath_forbids_is_refused_too() {
+    let proofs = [
+        "bad $p |- ( x = x -> A. y x = x ) $= vx vx weq vy ax-5 $.",
+        "${ $d x y $. ax-d $a |- x = y $. $} ${ h $e |- ph $. bad $p |- ph $= wph vx vy weq h vx vy ax-d left $. $}",
+        "bad $p |- ( ph -> ph ) $= wph later $. later $a |- ( ph -> ph ) $.",
+        "bad $p |- ph $= wph bad $.",
+        "bad $p wff ( ph -> ps ) $= wps wph wi $.",
+        "${ $v q $. wq $f wff q $. $} any $a |- ph $. ${ h $e |- ph $. bad $p |- ph $= wph wq h wq any left $. $}",
+        "any $a |- ph $. ${ h $e |- ph $. bad $p |- ph $= wph cA h cA any left $. $}",
+        "bad $p |- ( x = x -> x = x ) $= ( sym ) ZAAB $.",
+        "bad $p |- ( x = x -> x = x ) $= ( sym ) AABU $.",
+    ];
+    for proof in proofs {
+        let report = Folder::new().with("a.mm", format!("{LOGIC}{proof}")).run("from-mm a.mm -o a.mm0 a.mmb");
+        assert!(
+            report.starts_with("error: bad: its proof is wrong") && report.ends_with("exit 1\n"),
+            "{proof}: {report}"
+        );
+    }
+}
+
+#[test]
 fn a_malformed_database_is_refused_with_its_place() {
     let databases = ["$c a $.\nx $a b $.", "$c a $.\n$( caf\u{E9} $)", "$c a $. $( open", "$[ none.mm $]", ""];
     expect![[r#"

@@ -32,8 +32,10 @@ pub fn write_with_notation(library: &Library) -> String {
 }
 
 fn statement(library: &Library, printer: &Printer, item: Item) -> String {
-    let one_line = printer.statement(item, " ");
-    let text = if width(&one_line) <= WIDTH { one_line } else { printer.statement(item, "\n  ") };
+    let broken = printer.statement(item, "\n  ");
+    let may_fit = broken.bytes().filter(u8::is_ascii_graphic).nth(WIDTH).is_none();
+    let one_line = may_fit.then(|| printer.statement(item, " "));
+    let text = one_line.filter(|line| width(line) <= WIDTH).unwrap_or(broken);
     format!("\n{}{text}\n", doc_comment(library.doc(item)))
 }
 

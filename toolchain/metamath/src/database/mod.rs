@@ -3,20 +3,20 @@
 mod length;
 mod load;
 
-pub use load::load;
-
 use foldhash::HashMap;
-use metamath_rs::scopeck::Hyp;
+use metamath_rs::nameck::Atom;
+use metamath_rs::scopeck::{Frame, Hyp};
 use metamath_rs::{StatementRef, StatementType};
 use mm0_library::visible;
 use rayon::prelude::*;
+use std::ops::Range;
 
 pub type Symbol<'a> = &'a [u8];
 
 pub struct Source {
     parsed: metamath_rs::Database,
-    /// Why a proof fails, by its label.
-    failures: HashMap<Vec<u8>, String>,
+    /// Once the proofs have been checked: why one fails, by its label.
+    failures: Option<HashMap<Vec<u8>, String>>,
 }
 
 pub struct Database<'a> {
@@ -25,6 +25,8 @@ pub struct Database<'a> {
     /// The `$a` and `$p` statements.
     pub assertions: Vec<Assertion<'a>>,
     pub labels: HashMap<&'a [u8], Label>,
+    /// The words of each command in a `$j` comment.
+    hints: Vec<Vec<Vec<u8>>>,
 }
 
 #[derive(Clone, Copy)]
@@ -37,6 +39,9 @@ pub struct Float<'a> {
     pub label: &'a [u8],
     pub typecode: Symbol<'a>,
     pub variable: Symbol<'a>,
+    /// The assertions for which it is active.
+    pub scope: Range<usize>,
+    atom: Atom,
 }
 
 pub struct Assertion<'a> {
@@ -50,6 +55,7 @@ pub struct Assertion<'a> {
     /// Pairs of places in `variables`.
     pub disjoint: Vec<(usize, usize)>,
     pub failure: Option<&'a str>,
+    frame: &'a Frame,
 }
 
 /// A statement with a label and math symbols.
@@ -110,24 +116,54 @@ pub fn text(symbol: &[u8]) -> String {
 
 impl<'a> Database<'a> {
     pub fn new(source: &'a Source) -> Self {
-        let (mut floats, mut statements, mut labels) = (Vec::new(), Vec::new(), HashMap::default());
+        let mut floats: Vec<Float> = Vec::new();
+        let mut statements = Vec::new();
+        let mut labels = HashMap::default();
+        let mut hints = Vec::new();
+        // The floats of the open blocks, and how many of them came before each block.
+        let mut active = Vec::new();
+        let mut blocks = Vec::new();
         for statement in source.parsed.statements() {
-            let label = statement.label();
-            if statement.statement_type() == StatementType::Floating {
-                labels.insert(label, Label::Float(floats.len()));
-                floats.push(Float {
-                    label,
-                    typecode: statement.math_at(0).slice,
-                    variable: statement.math_at(1).slice,
-                });
-            } else if statement.is_assertion() {
-                labels.insert(label, Label::Assertion(statements.len()));
-                statements.push(statement);
+            if statement.index() == 0 {
+                let segment = statement.segment();
+                for (_, (_, words)) in &segment.j_commands {
+                    hints.push(words.iter().map(|word| word.value(&segment.buffer).into_owned()).collect());
+                }
+            }
+            match statement.statement_type() {
+                StatementType::Floating => {
+                    labels.insert(statement.label(), Label::Float(floats.len()));
+                    active.push(floats.len());
+                    floats.push(Float::new(source, statement, statements.len()));
+                }
+                StatementType::Axiom | StatementType::Provable => {
+                    labels.insert(statement.label(), Label::Assertion(statements.len()));
+                    statements.push(statement);
+                }
+                StatementType::OpenGroup => blocks.push(active.len()),
+                StatementType::CloseGroup => {
+                    let ended = active.drain(blocks.pop().unwrap_or(0)..);
+                    ended.for_each(|float| floats[float].scope.end = statements.len());
+                }
+                _ => {}
             }
         }
-        let assertions =
-            statements.into_par_iter().map(|statement| Assertion::new(source, &labels, statement)).collect();
-        Self { floats, assertions, labels }
+        let assertion = |statement| Assertion::new(source, &labels, statement);
+        let assertions = statements.into_par_iter().map(assertion).collect();
+        Self { floats, assertions, labels, hints }
+    }
+
+    /// The other words of each hint that starts with this one.
+    pub fn hints(&self, keyword: &str) -> impl Iterator<Item = &[Vec<u8>]> {
+        let split = self.hints.iter().filter_map(|words| words.split_first());
+        split.filter(move |(first, _)| **first == keyword.as_bytes()).map(|(_, rest)| rest)
+    }
+
+    /// The symbols of an assertion's conclusion that are not variables.
+    pub fn constants(&self, assertion: &Assertion<'a>) -> impl Iterator<Item = Symbol<'a>> {
+        let is_constant =
+            |symbol: &Symbol| assertion.variables.iter().all(|&float| self.floats[float].variable != *symbol);
+        assertion.conclusion.symbols().filter(is_constant)
     }
 
     pub fn assertion(&self, label: &[u8]) -> Option<usize> {
@@ -139,15 +175,40 @@ impl<'a> Database<'a> {
     }
 }
 
+impl<'a> Float<'a> {
+    fn new(source: &Source, statement: StatementRef<'a>, first_assertion: usize) -> Self {
+        let variable = statement.math_at(1).slice;
+        Self {
+            label: statement.label(),
+            typecode: statement.math_at(0).slice,
+            variable,
+            scope: first_assertion..usize::MAX,
+            atom: source.parsed.name_result().get_atom(variable),
+        }
+    }
+}
+
 impl<'a> Assertion<'a> {
+    /// A variable's number in the `$d` statements that are active here, which also cover the dummies.
+    pub fn restriction_number(&self, float: &Float) -> Option<usize> {
+        self.frame.var_list.iter().position(|&atom| atom == float.atom)
+    }
+
+    pub fn keeps_apart(&self, first: usize, second: usize) -> bool {
+        self.frame.optional_dv.get(first).is_some_and(|others| others.has_bit(second))
+    }
+
     fn new(source: &'a Source, labels: &HashMap<&[u8], Label>, statement: StatementRef<'a>) -> Self {
         let frame = source.parsed.scope_result().get(statement.label()).expect("the scope pass found no error");
-        let (mut variables, mut essentials, mut places) = (Vec::new(), Vec::new(), HashMap::default());
+        let mut variables = Vec::new();
+        let mut essentials = Vec::new();
+        let mut places = vec![None; frame.var_list.len()];
         for hypothesis in &frame.hypotheses {
             let stated = source.parsed.statement_by_address(hypothesis.address());
-            if let (&Hyp::Floating(_, index, _), Some(&Label::Float(float))) = (hypothesis, labels.get(stated.label()))
+            if let Hyp::Floating(_, index, _) = *hypothesis
+                && let Some(&Label::Float(float)) = labels.get(stated.label())
             {
-                places.insert(index, variables.len());
+                places[index] = Some(variables.len());
                 variables.push(float);
             } else {
                 essentials.push(Formula(stated));
@@ -162,9 +223,10 @@ impl<'a> Assertion<'a> {
             disjoint: frame
                 .mandatory_dv
                 .iter()
-                .filter_map(|(first, second)| Some((*places.get(first)?, *places.get(second)?)))
+                .filter_map(|&(first, second)| Some((places[first]?, places[second]?)))
                 .collect(),
-            failure: source.failures.get(statement.label()).map(String::as_str),
+            failure: source.failures.as_ref().and_then(|all| all.get(statement.label())).map(String::as_str),
+            frame,
         }
     }
 }
