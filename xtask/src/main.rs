@@ -44,6 +44,8 @@ enum Task {
     Bench(bench::verifier::Args),
     /// Measure the MM1 compiler on one file, alone or against another compiler
     BenchCompile(bench::compile::Args),
+    /// Measure the translation of a Metamath database against the metamath program's check of it
+    BenchMetamath(bench::metamath::Args),
     /// Measure how the MM1 compiler's time grows with its input
     BenchScaling(bench::scaling::Args),
     /// Measure how soon the language server answers an edit, alone or against another server
@@ -67,6 +69,7 @@ fn main() -> ExitCode {
         Task::Conformance(args) => check::conformance::run(args),
         Task::Bench(args) => bench::verifier::run(args).map(|()| ExitCode::SUCCESS),
         Task::BenchCompile(args) => bench::compile::run(args).map(|()| ExitCode::SUCCESS),
+        Task::BenchMetamath(args) => bench::metamath::run(args).map(|()| ExitCode::SUCCESS),
         Task::BenchScaling(args) => bench::scaling::run(args).map(|()| ExitCode::SUCCESS),
         Task::BenchServer(args) => bench::server::run(args).map(|()| ExitCode::SUCCESS),
         Task::BenchTactics(args) => bench::tactics::run(args).map(|()| ExitCode::SUCCESS),
