@@ -159,13 +159,7 @@ impl Job<'_> {
         if arguments.out.is_none() && spec.is_none() && arguments.emit_spec.is_none() {
             return commit([stage_strings(arguments.output.as_deref(), compiler.output())?]);
         }
-        self.write(
-            spec,
-            |strip| compiler.binary(strip),
-            || compiler.library(),
-            || Ok(compiler.spec()),
-            compiler.output(),
-        )
+        self.write(spec, |strip| compiler.binary(strip), || compiler.library(), || compiler.spec(), compiler.output())
     }
 
     fn write(

@@ -119,6 +119,8 @@ impl Compiler {
             return Verdict::Cancelled;
         }
         session.check_with_kernel();
+        session.check_supplies(false);
+        session.list_unsupplied();
         tell_news(session, checkpoints, session.sources.own.text.len());
         if session.reports.tally.failed { Verdict::Failed } else { Verdict::Passed }
     }
@@ -134,40 +136,45 @@ impl Compiler {
     }
 
     /// The statements as a spec has them: an abstract def has no body.
-    pub fn spec(&self) -> Library {
-        let mut library = self.session.library.clone();
-        for (term, &name) in library.terms.iter_mut().zip(&self.session.term_atoms) {
+    pub fn spec(&self) -> Result<Library> {
+        let mut arrangement = self.session.arrange()?;
+        for (number, &name) in (0..).zip(&self.session.term_atoms) {
             if self.session.atoms[name].visibility == Some(crate::lisp::atom::ABSTRACT) {
+                let number = arrangement.number(Item::Term(number));
+                let term = &mut arrangement.library.terms[number as usize];
                 term.scope.variables.truncate(term.scope.arity);
                 term.body = None;
             }
         }
-        library
+        Ok(arrangement.library)
     }
 
     /// The `.mmb` file. A theorem whose proof failed or was skipped has Sorry.
     pub fn binary(&self, strip: bool) -> Result<Vec<u8>> {
-        let proofs = &self.session.proofs;
-        mmb::write_with(&self.session.library, strip, |number| proofs.commands(number))
+        self.session.arrange()?.write(&self.session, strip)
     }
 
-    /// The declarations with their proofs.
+    /// The declarations with their proofs, in the order of the `.mmb` file.
     pub fn library(&self) -> Result<Library> {
-        let (own, mut library) = (&self.session.library, mmb::read(&self.binary(false)?)?);
+        let arrangement = self.session.arrange()?;
+        let mut library = mmb::read(&arrangement.write(&self.session, false)?)?;
+        let own = arrangement.library;
         own.order.iter().for_each(|&item: &Item| own.doc(item).clone_into(library.doc_mut(item)));
-        library.syntax = own.syntax.clone();
+        library.syntax = own.syntax;
         Ok(library)
     }
 
-    /// The groups of axioms in the Lisp global `axiom-sets`: a name, a description, and the numbers of the axioms.
+    /// The groups of axioms in the Lisp global `axiom-sets`: a name, a description, and their numbers in `library`.
     pub fn axiom_sets(&self) -> Vec<(String, String, Vec<u32>)> {
         let session = &self.session;
         let sets = session.atoms.find(b"axiom-sets").map(|name| session.atoms[name].global.resolve());
         let Some(Value::Map(sets)) = sets else { return Vec::new() };
+        let Ok(arrangement) = session.arrange() else { return Vec::new() };
         let describe = |(&name, members): (&Atom, &Value)| {
             let members = members.to_vec().unwrap_or_default();
             let doc = members.first().filter(|first| matches!(first, Value::String(_))).map(|doc| session.text_of(doc));
-            let axioms = members.iter().filter_map(|member| session.theorem_of(member.as_atom()?)).collect();
+            let axioms = members.iter().filter_map(|member| session.theorem_of(member.as_atom()?));
+            let axioms = axioms.map(|axiom| arrangement.number(Item::Theorem(axiom))).collect();
             (session.name(name), String::from_utf8_lossy(&doc.unwrap_or_default()).into(), axioms)
         };
         sets.iter().map(describe).collect()

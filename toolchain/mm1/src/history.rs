@@ -144,6 +144,7 @@ impl Session {
         for (item, doc) in self.old_docs.drain(to.mark.old_docs..).rev() {
             *self.library.doc_mut(item) = doc;
         }
+        self.forget_supplies(&to.mark);
         self.library.truncate(to.mark.declarations);
         self.term_atoms.truncate(self.library.terms.len());
         self.proofs.truncate(&self.library);

@@ -20,6 +20,7 @@ mod search;
 mod session;
 mod source;
 mod statement;
+mod supply;
 
 pub use builtins::names as builtin_names;
 pub use compiler::{Compiler, Host, Settings, Verdict};

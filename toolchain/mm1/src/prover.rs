@@ -8,6 +8,7 @@ use crate::lisp::{Atom, AtomMap, Procedure, Value, atom};
 use crate::logic::{Lowering, Proof, Solved};
 use crate::report::{Escape, Outcome, Position, Severity, fail, fault, limit};
 use crate::session::Session;
+use crate::supply::Stated;
 use mm0_library::{Item, Library, Role, Term, Theorem};
 use mm0_prover::{Failure, Form, Host, Moment, Package, Problem, Script, Solution, Tag, View};
 use std::rc::Rc;
@@ -33,7 +34,7 @@ pub const TABLE: Table = &[
         };
         for name in &a[1..] {
             let name = s.want_atom(name)?;
-            s.supply(name, at);
+            s.declare_on_demand(name, at);
             let item = s.atoms[name]
                 .declaration
                 .ok_or_else(|| s.unknown("declaration", name, at, |own| s.atoms[own].declaration.is_some()))?;
@@ -54,9 +55,15 @@ fn escape(failure: Failure) -> Escape {
     details.into_iter().fold(plain, |escape, (label, text)| escape.with(label, text))
 }
 
+fn in_one_line(name: &str, escape: Escape) -> String {
+    let diagnostic = escape.into_fault().diagnostic;
+    let stated = diagnostic.details.iter().filter(|(label, _)| label == "spec");
+    stated.fold(format!("{name}: {}", diagnostic.message), |line, (_, text)| format!("{line}: {text}"))
+}
+
 impl Session {
     /// Declares a theorem of a large type, if this is the first mention of its name.
-    pub fn supply(&mut self, name: Atom, at: Position) {
+    pub fn declare_on_demand(&mut self, name: Atom, at: Position) {
         if self.atoms[name].declaration.is_none() && memchr::memmem::find(&self.atoms[name].name, b"_ne_").is_some() {
             let name = self.name(name);
             mm0_prover::supply(self, &name, at);
@@ -90,13 +97,32 @@ impl Session {
     }
 
     fn run_package(&mut self, package: Package, parts: &Value, at: Position) -> Outcome<Value> {
-        let (parts, known) = (self.script(parts, at)?, self.library.terms.len());
+        let mut parts = self.script(parts, at)?;
+        let known = self.library.terms.len();
+        if let (Package::Function | Package::Predicate, Form::List(clauses)) = (package, &mut parts.form) {
+            clauses.iter_mut().try_for_each(|clause| self.complete_clause(clause))?;
+        }
         mm0_prover::define(self, package, parts.items(), at).map_err(|failures| self.report_failures(failures))?;
         // A type's comment goes to its first constructor. The others have a helper before what they define.
         let defined = known + usize::from(!matches!(package, Package::Type | Package::Record));
         let doc = std::mem::take(&mut self.pending_doc);
-        self.set_doc(Item::Term(defined as u32), doc);
+        // A spec may have them all.
+        if defined < self.library.terms.len() {
+            self.set_doc(Item::Term(defined as u32), doc);
+        }
         Ok(Value::Undef)
+    }
+
+    /// A clause that has only the name of a spec's theorem gets its formula.
+    fn complete_clause(&mut self, clause: &mut Script) -> Outcome {
+        let Form::List(items) = &mut clause.form else { return Ok(()) };
+        if let [Script { form: Form::Name(name), .. }] = &items[..]
+            && let Some(Item::Theorem(stub)) = self.atoms.find(name.as_bytes()).and_then(|name| self.stub(name))
+        {
+            let (_, formula) = self.spec_formulas(stub);
+            items.push(self.script(&formula, clause.at)?);
+        }
+        Ok(())
     }
 
     /// `steps` is a list of the script, at the place of its `by`.
@@ -147,7 +173,7 @@ impl Session {
     fn claim_name(&mut self, name: &mut String) -> Result<Atom, String> {
         let atom = if name == "_" { self.anonymous() } else { self.atoms.intern(name.as_bytes()) };
         *name = self.name(atom);
-        match self.is_taken(atom) {
+        match self.is_taken(atom) && self.stub(atom).is_none() {
             false if mm0_library::names::is_identifier(name) => Ok(atom),
             false => Err(format!("{name} is not a name for a declaration")),
             true => Err(format!("{name} is already declared")),
@@ -168,21 +194,41 @@ impl Host for Session {
         self.similar_names(name, |atom| self.atoms[atom].declaration.is_some())
     }
 
+    fn is_replaced(&self, theorem: u32) -> bool {
+        let item = Item::Theorem(theorem);
+        let is_being_proved = self.context.theorem.as_ref().is_some_and(|own| self.stub(own.0) == Some(item));
+        self.library.role(item) == Role::Public && (is_being_proved || self.is_supplied(item))
+    }
+
     fn add_term(&mut self, mut term: Term, is_abstract: bool, at: Position) -> Result<u32, String> {
+        if let Some(same) = self.same_spec_def(&term) {
+            return Ok(same);
+        }
         let name = self.claim_name(&mut term.name)?;
+        self.require_spec_def(name, &term, at).map_err(|escape| in_one_line(&term.name, escape))?;
         let visibility =
             if term.role == Role::Local { Some(atom::LOCAL) } else { is_abstract.then_some(atom::ABSTRACT) };
         let number = self.library.add_term(term);
-        self.bind(name, Item::Term(number), at, visibility);
-        Ok(number)
+        self.bind_or_supply(name, Item::Term(number), at, visibility);
+        Ok(self.term_of(name).unwrap_or(number))
     }
 
     fn add_theorem(&mut self, mut theorem: Theorem, at: Position) -> Result<u32, String> {
-        let (name, visibility) =
-            (self.claim_name(&mut theorem.name)?, (theorem.role == Role::Public).then_some(atom::PUB));
+        let name = self.claim_name(&mut theorem.name)?;
+        if let Err(escape) = self.require_spec_theorem(name, &Stated::of_theorem(&theorem), at) {
+            let next = self.library.theorems.len() as u32;
+            let reordered = match self.stub(name) {
+                Some(Item::Theorem(stub)) => self.reordering(stub, &theorem, next),
+                _ => None,
+            };
+            let reordered = reordered.ok_or_else(|| in_one_line(&theorem.name, escape))?;
+            Host::add_theorem(self, Theorem { name: "_".into(), role: Role::Local, ..theorem }, at)?;
+            return Host::add_theorem(self, reordered, at).map(|_| next);
+        }
+        let visibility = (theorem.role == Role::Public).then_some(atom::PUB);
         let number = self.library.add_theorem(theorem);
         self.proofs.all.push(Proof::Attached { is_excused: false });
-        self.bind(name, Item::Theorem(number), at, visibility);
+        self.bind_or_supply(name, Item::Theorem(number), at, visibility);
         Ok(number)
     }
 

@@ -190,7 +190,7 @@ impl Session {
         diagnostic
     }
 
-    fn put_at(&self, diagnostic: Box<Diagnostic>, at: Position) -> Box<Diagnostic> {
+    pub fn put_at(&self, diagnostic: Box<Diagnostic>, at: Position) -> Box<Diagnostic> {
         match self.sources.find(at) {
             Some((source, _)) if source.text.is_empty() => diagnostic.in_file(&source.path),
             Some((source, offset)) => {

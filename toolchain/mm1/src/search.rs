@@ -39,6 +39,7 @@ impl Session {
         let shape = (!is_name).then(|| self.read_shape(pattern)).transpose()?;
         let rank = |number: u32, theorem: &Theorem| match &shape {
             _ if mm0_prover::is_generated(&theorem.name) && !pattern.starts_with('_') => None,
+            _ if theorem.role == mm0_library::Role::Public && self.is_supplied(Item::Theorem(number)) => None,
             Some(shape) => self.rank_statement(shape, theorem),
             None => rank_name(pattern, self.short_name(Item::Theorem(number))),
         };

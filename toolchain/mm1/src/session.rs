@@ -9,6 +9,7 @@ use crate::logic::{Context, Notations, Proofs};
 use crate::reader::{Reader, is_atom_byte};
 use crate::report::{Escape, Outcome, Position, Reports, Severity, fault};
 use crate::source::{OWN, Sources};
+use crate::supply::Supply;
 use mm0_library::{Item, Library};
 use mm0_prover::YIELDING;
 use std::rc::Rc;
@@ -30,6 +31,7 @@ pub struct Session {
     pub journal: Journal,
     /// The doc comments that have been replaced.
     pub old_docs: Vec<(Item, String)>,
+    pub supplies: Vec<Supply>,
     pub index: Index,
     /// The doc comment of the Lisp that is running, for what it defines.
     pub pending_doc: String,
@@ -55,6 +57,7 @@ impl Session {
             output: Vec::new(),
             journal: Journal::new(settings.is_resident),
             old_docs: Vec::new(),
+            supplies: Vec::new(),
             index: Index::default(),
             pending_doc: String::new(),
             width: settings.width,

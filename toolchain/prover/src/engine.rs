@@ -45,6 +45,10 @@ pub trait Host {
     fn similar(&self, _name: &str) -> String {
         String::new()
     }
+    /// Whether a theorem is only a spec's word for one that has been proved, or is being proved.
+    fn is_replaced(&self, _theorem: u32) -> bool {
+        false
+    }
     /// These two refuse a name that is taken. A theorem named `_` gets a new one.
     fn add_term(&mut self, term: Term, is_abstract: bool, at: Place) -> std::result::Result<u32, String>;
     fn add_theorem(&mut self, theorem: Theorem, at: Place) -> std::result::Result<u32, String>;

@@ -54,7 +54,10 @@ impl Survey {
         }
         let mut survey = Self { id, symbol, purpose, remaining: Vec::new(), closed: None, found: BTreeMap::new() };
         survey.remaining = match survey.symbol.definition.as_ref().filter(|_| !survey.symbol.is_local()) {
-            Some(definition) => survey.candidates(&real_path(&definition.source.path), &workspace.members())?,
+            Some(definition) => {
+                let home = survey.symbol.spec.as_ref().unwrap_or(&definition.source);
+                survey.candidates(&real_path(&home.path), &workspace.members())?
+            }
             None => vec![origin.source.clone()],
         };
         Ok(survey)

@@ -22,6 +22,7 @@ mod notation;
 mod outputs;
 mod server;
 mod server_files;
+mod spec_first;
 mod to_mm;
 mod unproved;
 mod verify;

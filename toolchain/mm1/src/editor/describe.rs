@@ -28,6 +28,9 @@ impl Session {
         let one_line = Some(show(&printer, " ")).filter(|line| width(line) <= WIDTH);
         let statement = one_line.unwrap_or_else(|| show(&printer.wrapped(WIDTH - 6), "\n  "));
         match (item, self.origin(item).1) {
+            (Item::Term(_), Some(atom::ABSTRACT)) if statement.starts_with("term") => {
+                statement.replacen("term", "def", 1)
+            }
             (Item::Theorem(_), Some(word @ atom::PUB)) | (Item::Term(_), Some(word @ atom::ABSTRACT)) => {
                 format!("{} {statement}", self.name(word))
             }
@@ -59,7 +62,7 @@ impl Session {
         };
         let is_run = library.terms[def as usize].body.is_some() && self.is_tagged(item, Tag::Opaque);
         let later = library.order.iter().copied().filter(|_| is_run).skip_while(|&own| own != item);
-        later.filter(is_its_equation).collect()
+        later.filter(is_its_equation).filter(|&own| !self.is_supplied(own)).collect()
     }
 
     pub(super) fn describe_in_script(&self, offset: usize, situation: &Situation, hover: &mut Hover) {
@@ -123,5 +126,5 @@ fn builtin_entry(name: &str) -> Option<(String, String)> {
         _ => None,
     };
     // Patterns come before the functions that share their names.
-    include_str!("../../../../docs/lisp.md").lines().rev().find_map(entry)
+    include_str!("../../manual/lisp.md").lines().rev().find_map(entry)
 }

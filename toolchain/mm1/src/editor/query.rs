@@ -23,6 +23,8 @@ pub struct Symbol {
     pub range: Range<usize>,
     /// The name where it is declared, or the call of the tactic that declared it.
     pub definition: Option<Location>,
+    /// The spec that has it, if that declaration only supplies it.
+    pub spec: Option<Arc<Source>>,
 }
 
 #[derive(Default)]
@@ -73,7 +75,10 @@ impl Compiler {
                 range: if is_written { start..start + name.len() } else { start..start },
             }
         });
-        Some(Symbol { name: session.name(own.name), class, range: range(own), definition })
+        let is_declared = matches!(class, Class::Term | Class::Token | Class::Theorem);
+        let stated = session.stated_at(own.name).filter(|_| is_declared).and_then(|at| session.sources.find(at));
+        let spec = stated.map(|(source, _)| source.clone());
+        Some(Symbol { name: session.name(own.name), class, range: range(own), definition, spec })
     }
 
     /// The path in the import statement that an offset is in.

@@ -131,5 +131,5 @@ pub(super) fn tactic_entry(name: &str) -> Option<(String, String)> {
         let is_it = call.trim_start_matches('(').split([' ', ')']).next() == Some(name);
         is_it.then(|| (call.into(), rest.split(" |").next().unwrap_or_default().into()))
     };
-    include_str!("../../../../docs/tactics.md").lines().skip_while(|line| !line.starts_with("| Tactic")).find_map(entry)
+    include_str!("../../manual/tactics.md").lines().skip_while(|line| !line.starts_with("| Tactic")).find_map(entry)
 }

@@ -161,6 +161,7 @@ impl Graph<'_> {
                 return None;
             }
             session.check_with_kernel();
+            session.check_supplies(true);
             let body = cache.put(key, session.to_bytes());
             *stock = lent.give_back(key);
             Some(body)

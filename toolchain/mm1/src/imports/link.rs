@@ -216,6 +216,10 @@ impl Session {
     /// Gives its name to a declaration that has come from another file.
     pub(super) fn bind_import(&mut self, item: Item, at: Position, visibility: Option<Atom>) -> Outcome {
         let mut name = self.atoms.intern(self.library.name(item).as_bytes());
+        if self.is_supplier(name, item, at) {
+            self.bind_or_supply(name, item, at, visibility);
+            return Ok(());
+        }
         let meaning = &self.atoms[name];
         let earlier = match item {
             Item::Sort(_) => meaning.sort.map(|_| meaning.sort_at),

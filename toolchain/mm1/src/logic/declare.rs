@@ -7,6 +7,7 @@ use super::proofs::Proof;
 use crate::lisp::{Atom, Target, Value, atom};
 use crate::report::{Outcome, Position, Severity, fail, fault, limit};
 use crate::session::Session;
+use crate::supply::Stated;
 use mm0_library::{Hypothesis, Item, Kind, MAX_BOUND_VARIABLES, PURE, Role, Scope, Term, Theorem, Type};
 
 /// The start of the names that declarations named `_` get.
@@ -58,11 +59,33 @@ impl Session {
     }
 
     fn elaborate_declaration(&mut self, declaration: Declaration) -> Outcome<Atom> {
-        let Declaration { keyword, name, at, mut visibility, doc, binders, last, value } = declaration;
+        let Declaration { keyword, name, at, mut visibility, doc, mut binders, mut last, value } = declaration;
+        // A supplier may leave its statement to the spec.
+        let is_unstated = last.is_none() && value.is_some() && binders.iter().all(|binder| binder.is_dummy);
+        let mut stated = None;
+        match (keyword, self.stub(name).filter(|_| is_unstated)) {
+            (atom::DEF, Some(stub @ Item::Term(number))) => {
+                binders.splice(..0, self.spec_binders(stub, at));
+                last = Some(self.spec_return_type(number));
+            }
+            (atom::THEOREM, Some(stub @ Item::Theorem(number))) => {
+                binders.splice(..0, self.spec_binders(stub, at));
+                stated = Some(self.spec_formulas(number));
+            }
+            (atom::THEOREM, _) if is_unstated => {
+                self.claim(&Heading { name, at, visibility, doc }, false)?;
+                let similar = self.similar_names(&self.name(name), |other| self.stub(other).is_some());
+                let refusal = fault(at, "expected a formula to assert");
+                return Err(if similar.is_empty() { refusal } else { refusal.with("open in the spec", similar) });
+            }
+            _ => {}
+        }
         let is_spec = self.sources.own.is_spec();
         let is_term = matches!(keyword, atom::TERM | atom::DEF);
         let (hypotheses, binders): (Vec<_>, Vec<_>) = binders.into_iter().partition(|binder| is_formula(&binder.of));
-        if is_term && (is_formula(&last) || !hypotheses.is_empty()) || !is_term && !is_formula(&last) {
+        if is_term && (is_formula(&last) || !hypotheses.is_empty())
+            || !is_term && !is_formula(&last) && stated.is_none()
+        {
             return fail(
                 at,
                 if is_term { "a term or def has types, not formulas" } else { "expected a formula to assert" },
@@ -74,9 +97,8 @@ impl Session {
                 return fail(at, "this declaration cannot have this visibility");
             }
             (atom::THEOREM, None, _) if is_spec => visibility = Some(atom::PUB),
-            (atom::DEF, None, _) if !is_spec => {
-                self.reports.say(Severity::Warning, at, "this has no value, so it is assumed")
-            }
+            (atom::DEF, None, _) if is_spec => visibility = Some(atom::ABSTRACT),
+            (atom::DEF, None, _) => self.reports.say(Severity::Warning, at, "this has no value, so it is assumed"),
             _ => {}
         }
         let heading = Heading { name, at, visibility, doc };
@@ -89,13 +111,10 @@ impl Session {
             let body = body.map(|body| self.elaborate(target, &body)).transpose()?;
             return self.finish_term(heading, returns, body);
         }
-        let written = hypotheses.iter().filter_map(|hypothesis| hypothesis.of.as_ref()).chain(&last);
-        let mut formulas = written.map(|formula| self.evaluate(formula)).collect::<Outcome<Vec<_>>>()?;
-        self.infer_binders(binders, Target::Provable, &mut formulas, false)?;
-        let mut formulas =
-            formulas.iter().map(|formula| self.elaborate(Target::Provable, formula)).collect::<Outcome<Vec<_>>>()?;
-        let conclusion = formulas.pop().unwrap_or_default();
-        let hypotheses = hypotheses.iter().map(|hypothesis| hypothesis.name).zip(formulas).collect();
+        let (hypotheses, conclusion) = match stated {
+            Some(formulas) => self.infer_binders(binders, Target::Provable, &mut [], false).map(|()| formulas)?,
+            None => self.written_formulas(binders, &hypotheses, last)?,
+        };
         let is_theorem = keyword == atom::THEOREM;
         let prove = is_theorem.then_some(move |this: &mut Self, goal: Value| {
             let value = value.unwrap_or_else(|| sorry(at));
@@ -105,6 +124,22 @@ impl Session {
             this.require_no_goals(at).map(|()| goal)
         });
         self.finish_theorem(heading, hypotheses, conclusion, prove)
+    }
+
+    /// Declares the variables, and returns the hypotheses with their names, and the conclusion.
+    fn written_formulas(
+        &mut self,
+        binders: Vec<Binder>,
+        hypotheses: &[Binder],
+        last: Option<Value>,
+    ) -> Outcome<(Vec<(Atom, Value)>, Value)> {
+        let written = hypotheses.iter().filter_map(|hypothesis| hypothesis.of.as_ref()).chain(&last);
+        let mut formulas = written.map(|formula| self.evaluate(formula)).collect::<Outcome<Vec<_>>>()?;
+        self.infer_binders(binders, Target::Provable, &mut formulas, false)?;
+        let mut formulas =
+            formulas.iter().map(|formula| self.elaborate(Target::Provable, formula)).collect::<Outcome<Vec<_>>>()?;
+        let conclusion = formulas.pop().unwrap_or_default();
+        Ok((hypotheses.iter().map(|hypothesis| hypothesis.name).zip(formulas).collect(), conclusion))
     }
 
     /// A list of a sort and its dependencies.
@@ -152,12 +187,12 @@ impl Session {
         }
     }
 
-    /// A declaration named `_` gets a new name.
-    fn claim(&mut self, heading: &Heading) -> Outcome<Atom> {
+    /// A declaration named `_` gets a new name. One that has a value or a proof may take that of a stub.
+    fn claim(&mut self, heading: &Heading, can_supply: bool) -> Outcome<Atom> {
         if heading.name == atom::BLANK {
             return Ok(self.anonymous());
         }
-        if self.is_taken(heading.name) {
+        if self.is_taken(heading.name) && !(can_supply && self.stub(heading.name).is_some()) {
             let first = self.describe_position(self.atoms[heading.name].declared_at);
             return Err(fault(heading.at, format!("{} is already declared", self.name(heading.name))).with("at", first));
         }
@@ -171,7 +206,9 @@ impl Session {
 
     /// The return type of a def may be left to its body.
     pub fn finish_term(&mut self, heading: Heading, returns: Option<Type>, body: Option<Value>) -> Outcome<Atom> {
-        let (name, at, mut lowering) = (self.claim(&heading)?, heading.at, Lowering::default());
+        let name = self.claim(&heading, body.is_some())?;
+        let at = heading.at;
+        let mut lowering = Lowering::default();
         let root = body.as_ref().map(|body| lowering.expression(self, body)).transpose()?;
         let free = root.map_or(0, |root| lowering.free_variables(self, root));
         let variables = lowering.variables(self);
@@ -199,9 +236,10 @@ impl Session {
             _ => Role::Public,
         };
         let scope = Scope { variables, arity: self.context.arity, dag: lowering.dag.finish() };
-        let number =
-            self.library.add_term(Term { name: self.name(name), doc: heading.doc, role, scope, returns, body: root });
-        self.bind(name, Item::Term(number), at, heading.visibility);
+        let term = Term { name: self.name(name), doc: heading.doc, role, scope, returns, body: root };
+        self.require_spec_def(name, &term, at)?;
+        let number = self.library.add_term(term);
+        self.bind_or_supply(name, Item::Term(number), at, heading.visibility);
         Ok(name)
     }
 
@@ -213,16 +251,20 @@ impl Session {
         conclusion: Value,
         prove: Option<impl FnOnce(&mut Self, Value) -> Outcome<Value>>,
     ) -> Outcome<Atom> {
-        let (at, mut lowering) = (heading.at, Lowering::default());
-        self.claim(&heading)?;
+        let at = heading.at;
+        let mut lowering = Lowering::default();
+        self.claim(&heading, prove.is_some())?;
         let mut lower = |(name, formula): &(Atom, Value)| {
             Ok(Hypothesis { name: self.name(*name), formula: lowering.expression(self, formula)? })
         };
-        let lowered = hypotheses.iter().map(&mut lower).collect::<Outcome<_>>()?;
+        let lowered: Vec<_> = hypotheses.iter().map(&mut lower).collect::<Outcome<_>>()?;
         let root = lowering.expression(self, &conclusion)?;
-        if let Some(dummy) = lowering.variables(self).get(self.context.arity) {
+        let variables = lowering.variables(self);
+        if let Some(dummy) = variables.get(self.context.arity) {
             return fail(at, format!("the statement has the dummy variable {}", dummy.name));
         }
+        let roots = [root].into_iter().chain(lowered.iter().map(|own| own.formula)).collect();
+        self.require_spec_theorem(heading.name, &Stated { variables: &variables, dag: &lowering.dag, roots }, at)?;
         for (name, statement) in hypotheses {
             self.context.add_fact(Fact { name, statement, proof: None });
         }
@@ -249,10 +291,9 @@ impl Session {
             _ => Role::Local,
         };
         // The proof may have declared the name.
-        let (name, scope) = (
-            self.claim(&heading)?,
-            Scope { variables: lowering.variables(self), arity: self.context.arity, dag: lowering.dag.finish() },
-        );
+        let name = self.claim(&heading, proof.is_some())?;
+        let scope =
+            Scope { variables: lowering.variables(self), arity: self.context.arity, dag: lowering.dag.finish() };
         let theorem = Theorem {
             name: self.name(name),
             doc: heading.doc,
@@ -264,7 +305,7 @@ impl Session {
         };
         let number = self.library.add_theorem(theorem);
         self.proofs.all.push(Proof::Attached { is_excused });
-        self.bind(name, Item::Theorem(number), at, heading.visibility);
+        self.bind_or_supply(name, Item::Theorem(number), at, heading.visibility);
         Ok(name)
     }
 }

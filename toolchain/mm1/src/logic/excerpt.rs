@@ -23,7 +23,7 @@ impl Session {
         all.extend(mentioned.iter().flat_map(|&item| library.mentions(item)));
 
         let mut excerpt = Excerpt::with_sorts_of(library);
-        for item in all {
+        for item in self.in_kernel_order(all.into_iter(), &|item| mentioned.contains(&item)) {
             match item {
                 Item::Sort(_) => {}
                 Item::Term(number) if mentioned.contains(&item) => {

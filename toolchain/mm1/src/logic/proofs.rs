@@ -8,7 +8,7 @@ use crate::source::OWN;
 use mm0_library::mmb::{self, detached};
 use mm0_library::source::File;
 use mm0_library::verify::{self, Options};
-use mm0_library::{Diagnostic, Item, Kind, Library, Status};
+use mm0_library::{Diagnostic, Excerpt, Item, Kind, Library, Status};
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::ops::Range;
@@ -139,11 +139,19 @@ impl Session {
         for number in items.iter().filter_map(theorem_number) {
             new[number as usize] = true;
         }
+        // A supplied def may have later terms in its value. The theorems keep their numbers.
+        let ordered = || self.in_kernel_order(self.library.order.iter().copied(), &|_| true);
+        let excerpt = (!self.supplies.is_empty()).then(|| Excerpt::of(&self.library, &ordered()));
         for _ in 0..MOST_RUNS {
-            let (library, proofs) = (&self.library, &self.proofs);
+            let library = excerpt.as_ref().map_or(&self.library, |excerpt| &excerpt.library);
+            let proofs = &self.proofs;
+            let commands = |number: u32| {
+                let commands = new[number as usize].then(|| proofs.commands(number))??;
+                let Some(excerpt) = &excerpt else { return Some(commands) };
+                Some(detached::renumber(&commands, |item| excerpt.number(item).expect("it has all")).into())
+            };
             let run = |strip| {
-                let bytes =
-                    mmb::write_with(library, strip, |number| new[number as usize].then(|| proofs.commands(number))?)?;
+                let bytes = mmb::write_with(library, strip, commands)?;
                 verify::Proofs::binary(&File::new("", bytes)).verify_but_for_sorry(None, options)
             };
             // Only an explanation needs the names.
@@ -155,7 +163,7 @@ impl Session {
             }
             let named =
                 error.declaration.take().and_then(|name| self.atoms[self.atoms.find(name.as_bytes())?].declaration);
-            let Some(item) = named.or(library.order.last().copied()) else { return };
+            let Some(item) = named.or(self.library.order.last().copied()) else { return };
             (error.file, error.offset) = (None, None);
             error.details.retain(|(label, _)| label != "step");
             let is_known = proofs.findings.iter().any(|found| found.0 == item && found.1 == Severity::Error);

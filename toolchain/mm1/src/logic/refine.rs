@@ -98,7 +98,7 @@ impl Session {
                 .ok_or_else(|| self.mistyped("the name of a theorem", &rest))?;
         }
         let mut given = rest.items();
-        self.supply(head, at);
+        self.declare_on_demand(head, at);
         let (proof, proved) = match (head, self.context.fact(head), self.theorem_of(head)) {
             (atom::BLANK, ..) => {
                 let own = if rest.as_pair().is_some() {

@@ -77,7 +77,7 @@ impl Describer<'_> {
 impl Session {
     /// What `get-decl` returns.
     pub fn describe(&mut self, name: Atom) -> Value {
-        self.supply(name, self.index.start);
+        self.declare_on_demand(name, self.index.start);
         let Some(item) = self.atoms[name].declaration.filter(|_| matches!(self.atoms[name].described, Value::Undef))
         else {
             return self.atoms[name].described.clone();

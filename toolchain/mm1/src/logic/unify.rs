@@ -4,6 +4,7 @@ use crate::lisp::{Cell, Target, Value, atom};
 use crate::report::{Escape, Outcome, fault};
 use crate::session::Session;
 use foldhash::HashSet;
+use mm0_library::Kind;
 use std::rc::Rc;
 
 impl Session {
@@ -49,12 +50,11 @@ impl Session {
         {
             return self.nested(|this| this.unify_arguments(*term, lefts, rights));
         }
-        // The later def is unfolded first, as it may unfold to the earlier.
         let def = |side: &Option<(u32, Value)>| {
             side.clone().filter(|(term, _)| self.library.terms[*term as usize].body.is_some())
         };
         match (def(&one), def(&other)) {
-            (Some(one), other) if other.as_ref().is_none_or(|other| other.0 < one.0) => {
+            (Some(one), other) if other.as_ref().is_none_or(|other| self.unfolds_first(one.0, other.0)) => {
                 self.nested(|this| this.unfold(one, right)).map(Some)
             }
             (_, Some(other)) => {
@@ -62,6 +62,16 @@ impl Session {
             }
             _ => Err(self.clash("these do not unify", left, right)),
         }
+    }
+
+    /// The later def may unfold to the earlier. Only a spec's def that has been supplied can unfold to a later one.
+    fn unfolds_first(&self, one: u32, other: u32) -> bool {
+        let head = |&def: &u32| {
+            let def = &self.library.terms[def as usize];
+            if let Kind::Application(head) = def.scope.dag.kind(def.body?) { Some(head) } else { None }
+        };
+        let earlier_leads_to_later = std::iter::successors(Some(one.min(other)), head).any(|def| def == one.max(other));
+        (one > other) != earlier_leads_to_later
     }
 
     fn clash(&self, message: &str, left: &Value, right: &Value) -> Escape {

@@ -69,6 +69,44 @@ fn random_edits_give_what_a_fresh_check_gives() {
 }
 
 #[test]
+fn random_edits_to_what_supplies_a_spec_give_what_a_fresh_check_gives() {
+    let spec = "provable sort s; term top: s; axiom given: $ top $;
+        def open: s; theorem one: $ open $; theorem two: $ open $;";
+    let statements = [
+        "local def helper: s = $ top $;",
+        "def open = $ helper $;",
+        "def open = $ top $;",
+        "theorem one = 'given;",
+        "theorem one = 'two;",
+        "theorem two = 'given;",
+        "theorem two = 'one;",
+        "do (get-decl 'open);",
+        "import \"side.mm1\";",
+    ];
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.mm0"), spec).unwrap();
+    std::fs::write(folder.path().join("side.mm1"), "import \"a.mm0\"; def open = $ top $;").unwrap();
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut compiler = resident();
+    let mut lines = vec!["import \"a.mm0\";"];
+    let mut passed = 0;
+    for _ in 0..400 {
+        if random.usize(1..7) < lines.len() {
+            lines.remove(random.usize(1..lines.len()));
+        } else {
+            lines.insert(random.usize(1..=lines.len()), statements[random.usize(..statements.len())]);
+        }
+        let text = lines.join("\n");
+        let file = File::new(folder.path().join("a.mm1"), text.clone().into());
+        let mut fresh = Compiler::new(Settings::default());
+        assert_eq!(check_with(&mut compiler, &file), check_with(&mut fresh, &file), "{text}");
+        assert_eq!(compiler.binary(false), fresh.binary(false), "{text}");
+        passed += usize::from(fresh.check(&file, &Host::default(), |_, _| {}) == Verdict::Passed);
+    }
+    assert!(passed > 20, "only {passed} passed");
+}
+
+#[test]
 fn only_what_follows_an_edit_is_done_again() {
     let (mut compiler, mut offsets) = (resident(), Vec::new());
     check_with(&mut compiler, &File::new("a.mm1", "sort a; sort b; sort c;".into()));

@@ -30,6 +30,7 @@ impl Engine<'_> {
             for number in 0..this.library().theorems.len() as u32 {
                 this.spend(0)?;
                 if !is_generated(&this.library().theorems[number as usize].name)
+                    && !this.host.is_replaced(number)
                     && let Ok(schema) = this.theorem_schema(number)
                 {
                     found.extend(this.best_use(schema, &inner, &parts).map(|rank| (rank, number)));

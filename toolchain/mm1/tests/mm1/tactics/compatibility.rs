@@ -44,5 +44,6 @@ fn a_copy_of_the_library_without_its_gains_still_defines_functions() {
     let (released, _) = recursion.split_once("--| The induction principle").unwrap();
     assert!(!released.contains("_std_"));
     let definition = "do (define-function (f m n) [f_zero $ f 0 (a, b) = a $] [f_succ $ f (m + 1) n = f m n $]);";
-    assert!(compile(&(released.replace("coding.mm1", "proofs/coding.mm1") + definition)).1.is_empty());
+    let (_, messages) = compile(&(released.replace("coding.mm1", "proofs/coding.mm1") + definition));
+    assert!(messages.iter().all(|message| message.severity == mm0_mm1::Severity::Info), "{messages:?}");
 }
