@@ -1,6 +1,6 @@
 //! `plant-faults [--build-only] [NAME...]` plants the named faults, or else all, each in a copy of the checkout.
 //!
-//! It runs at the root of a checkout that has been bootstrapped. `XTASK` may name another xtask than `target/debug/xtask`.
+//! It runs at the root of a checkout that has been bootstrapped. `XTASK` may name another xtask than `target/debug/xtask-full`.
 //! `--build-only` takes seconds: it leaves out the proof, and only shows that each faulty verifier accepts its pair.
 
 mod scratch;
@@ -24,7 +24,7 @@ fn main() -> ExitCode {
     }
     let is_chosen = |fault: &&Fault| names.is_empty() || names.iter().any(|name| name == fault.name);
     let trial = if flags.is_empty() { trial::bootstrap } else { trial::build };
-    let xtask = PathBuf::from(env::var_os("XTASK").unwrap_or("target/debug/xtask".into()));
+    let xtask = PathBuf::from(env::var_os("XTASK").unwrap_or("target/debug/xtask-full".into()));
 
     let mut code = ExitCode::SUCCESS;
     for fault in FAULTS.iter().filter(is_chosen) {

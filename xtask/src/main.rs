@@ -1,86 +1,77 @@
-//! `cargo xtask`: builds the verifier, checks its machine code, and runs and measures it.
+//! `cargo xtask`: runs the tasks that are quick to build, and hands the others to `xtask-full`.
 
-mod bench;
-mod build;
-mod check;
-mod pair;
-mod proofs;
-
+use std::ffi::OsString;
+use std::os::unix::process::CommandExt;
 use std::process::ExitCode;
 
+use anyhow::{Context, Result};
 use clap::Parser;
+use xtask::{build, install, verify};
 
-/// The provers spend a sixth of their time in the system's allocator.
-#[cfg(not(test))]
-#[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
-
-/// The verifier's own code for usage and I/O errors, so that a failure here never reads as a verdict.
-const TASK_ERROR: u8 = 2;
-
-/// Builds, checks and measures the verifier
+/// Builds, checks, proves and measures the verifier
 #[derive(Parser)]
 #[command(bin_name = "cargo xtask")]
 enum Task {
+    /// Build the verifier and run it on one pair, exiting with its code
+    Verify(verify::Args),
     /// Build the verifier, check its machine code, and write it and the mm0 command to target/dist
     Build(build::Args),
-    /// Build the verifier and run it on one pair, exiting with its code
-    Verify(check::verify::Args),
-    /// Compile the library and its examples, and check them against spec/peano.mm0 with the verifier
-    Prove(proofs::library::Args),
-    /// Write the verifier's bytes into the spec, prove them correct, and have it check that itself
-    Bootstrap(proofs::bootstrap::Args),
-    /// Look for the invariants and ranks by which a program is safe and terminates, without making a proof
-    Infer(proofs::infer::Args),
-    /// Build a small freestanding Rust program, and prove that its machine code meets its spec
-    ProveProgram(proofs::program::Args),
-    /// Test the model of x86 against this machine's processor
-    CpuCheck(check::cpu::Args),
+    /// Install the verifier that the bootstrap proves, the mm0 command, and its shell completions
+    Install(install::Args),
     /// Build a boot image whose init goes on only if the verifier accepts one pair
     Initramfs(build::initramfs::Args),
+    /// Write the verifier's bytes into the spec, prove them correct, and have it check that itself
+    Bootstrap(Others),
+    /// Pack both programs and the verifier's proof, for a machine without Rust
+    Dist(Others),
+    /// Compile the library and its examples, and check them against spec/peano.mm0 with the verifier
+    Prove(Others),
+    /// Look for the invariants and ranks by which a program is safe and terminates, without making a proof
+    Infer(Others),
+    /// Build a small freestanding Rust program, and prove that its machine code meets its spec
+    ProveProgram(Others),
+    /// Test the model of x86 against this machine's processor
+    CpuCheck(Others),
     /// Run every .mmb/.mm0 pair below some folders and check each verdict
-    Conformance(check::conformance::Args),
+    Conformance(Others),
     /// Measure time and peak memory on one pair, alone or against another verifier
-    Bench(bench::verifier::Args),
+    Bench(Others),
     /// Measure the MM1 compiler on one file, alone or against another compiler
-    BenchCompile(bench::compile::Args),
+    BenchCompile(Others),
     /// Measure the translation of a Metamath database against the metamath program's check of it
-    BenchMetamath(bench::metamath::Args),
+    BenchMetamath(Others),
     /// Measure how the MM1 compiler's time grows with its input
-    BenchScaling(bench::scaling::Args),
+    BenchScaling(Others),
     /// Measure how soon the language server answers an edit, alone or against another server
-    BenchServer(bench::server::Args),
+    BenchServer(Others),
     /// Measure the time that tactics take, and the size of their proofs
-    BenchTactics(bench::tactics::Args),
+    BenchTactics(Others),
     /// Generate a library several times the size of a notation-free one
-    Replicate(bench::replicate::Args),
+    Replicate(Others),
+}
+
+#[derive(clap::Args)]
+#[command(disable_help_flag = true)]
+struct Others {
+    /// The task's own; give it --help to list them
+    #[arg(trailing_var_arg = true, allow_hyphen_values = true)]
+    arguments: Vec<OsString>,
 }
 
 fn main() -> ExitCode {
     let result = match Task::parse() {
+        Task::Verify(args) => verify::run(args),
         Task::Build(args) => build::run(args).map(|()| ExitCode::SUCCESS),
-        Task::Verify(args) => check::verify::run(args),
-        Task::Prove(args) => proofs::library::run(args),
-        Task::Bootstrap(args) => proofs::bootstrap::run(args),
-        Task::Infer(args) => proofs::infer::run(args).map(|()| ExitCode::SUCCESS),
-        Task::ProveProgram(args) => proofs::program::run(args),
-        Task::CpuCheck(args) => check::cpu::run(args),
+        Task::Install(args) => install::run(args).map(|()| ExitCode::SUCCESS),
         Task::Initramfs(args) => build::initramfs::run(args).map(|()| ExitCode::SUCCESS),
-        Task::Conformance(args) => check::conformance::run(args),
-        Task::Bench(args) => bench::verifier::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchCompile(args) => bench::compile::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchMetamath(args) => bench::metamath::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchScaling(args) => bench::scaling::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchServer(args) => bench::server::run(args).map(|()| ExitCode::SUCCESS),
-        Task::BenchTactics(args) => bench::tactics::run(args).map(|()| ExitCode::SUCCESS),
-        Task::Replicate(args) => bench::replicate::run(args).map(|()| ExitCode::SUCCESS),
+        _ => hand_over(),
     };
-    result.unwrap_or_else(|error| {
-        if let Some(refused) = error.downcast_ref::<proofs::Refused>() {
-            eprint!("{refused}");
-            return ExitCode::FAILURE;
-        }
-        eprintln!("error: {error:#}");
-        ExitCode::from(TASK_ERROR)
-    })
+    result.unwrap_or_else(xtask::fail)
+}
+
+/// It returns only if Cargo cannot be started.
+fn hand_over() -> Result<ExitCode> {
+    let mut cargo = build::cargo();
+    cargo.args(["run", "--package", "xtask-full", "--manifest-path"]).arg(build::workspace_root().join("Cargo.toml"));
+    Err(cargo.arg("--").args(std::env::args_os().skip(1)).exec()).context("cannot run cargo")
 }

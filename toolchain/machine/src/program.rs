@@ -43,8 +43,7 @@ pub enum Operand {
     Memory { base: u8, index: u8, scale: u8, displacement: u64 },
 }
 
-pub const REGISTERS: [&str; 16] =
-    ["rax", "rcx", "rdx", "rbx", "rsp", "rbp", "rsi", "rdi", "r8", "r9", "r10", "r11", "r12", "r13", "r14", "r15"];
+pub use mm0_elf::REGISTERS;
 pub const RSP: u8 = 4;
 pub const NO_REGISTER: u8 = 17;
 

@@ -5,8 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::{Result, ensure};
 use iced_x86::{CpuidFeature, FlowControl, Instruction, Mnemonic, Register};
 
-use mm0_machine::elf::Executable;
-use mm0_machine::elf::control_flow::{self, EXIT_GROUP, Function, Step};
+use mm0_elf::Executable;
+use mm0_elf::control_flow::{self, EXIT_GROUP, Function, Step};
 
 pub const MAX_CODE_SIZE: usize = 32 * 1024;
 
@@ -124,7 +124,7 @@ fn reaches(functions: &BTreeMap<u64, Function>, from: u64, to: u64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use mm0_machine::elf::sample::{EXIT, image};
+    use mm0_elf::sample::{EXIT, image};
 
     const SYSCALL: &[u8] = &[0x0f, 0x05];
     const UD2: &[u8] = &[0x0f, 0x0b];

@@ -44,7 +44,7 @@ mod tests {
     use goblin::elf::program_header::{PF_R, PF_W, PF_X, PT_NULL};
 
     use super::*;
-    use mm0_machine::elf::sample::{EXIT, image};
+    use mm0_elf::sample::{EXIT, image};
 
     const FILE_TYPE: usize = 16;
     const MACHINE: usize = 18;

@@ -139,7 +139,7 @@ fn pack(contents: &Contents) -> Result<Vec<u8>> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use mm0_machine::elf::sample::{EXIT, image};
+    use mm0_elf::sample::{EXIT, image};
 
     fn contents(next: Option<(String, Vec<u8>)>) -> Contents {
         Contents { gate: b"g".into(), verifier: b"ve".into(), proof: b"pro".into(), spec: b"".into(), next }

@@ -4,9 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use iced_x86::FlowControl;
 
-use mm0_machine::elf::Executable;
-use mm0_machine::elf::control_flow::{self, Function};
-use mm0_machine::elf::{records, sample};
+use mm0_elf::Executable;
+use mm0_elf::control_flow::{self, Function};
+use mm0_elf::{records, sample};
 
 use super::Binary;
 

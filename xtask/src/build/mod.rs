@@ -19,9 +19,10 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use anyhow::{Context, Result, ensure};
+use sha2::{Digest, Sha256};
 use tempfile::NamedTempFile;
 
-use mm0_machine::elf::Executable;
+use mm0_elf::Executable;
 
 const TARGET: &str = "x86_64-unknown-linux-gnu";
 const VERIFIER: &str = "target/dist/verifier";
@@ -82,6 +83,13 @@ pub struct Source {
 }
 
 impl Source {
+    /// What a bare `cargo xtask build` takes.
+    pub fn usual() -> Result<Self> {
+        let size = env::var_os(ARENA_VARIABLE).map(|value| value.to_string_lossy().parse()).transpose();
+        let arena_mib = size.with_context(|| format!("{ARENA_VARIABLE} must be a positive number"))?;
+        Ok(Self { variant: Variant { arena_mib, ..Variant::default() }, checkout: None })
+    }
+
     pub fn root(&self) -> Result<PathBuf> {
         let Some(folder) = &self.checkout else { return Ok(workspace_root()) };
         ensure!(folder.join("linker.ld").is_file(), "{} is not a checkout of this project", folder.display());
@@ -110,9 +118,13 @@ pub fn run(args: Args) -> Result<()> {
     Ok(())
 }
 
+pub fn cargo() -> Command {
+    Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()))
+}
+
 fn release_build(folder: &Path, target_folder: &Path) -> Command {
-    let mut cargo = Command::new(env::var_os("CARGO").unwrap_or_else(|| "cargo".into()));
-    cargo.current_dir(folder).args(["build", "--quiet", "--release", "--locked", "--target", TARGET]);
+    let mut cargo = cargo();
+    cargo.current_dir(folder).args(["build", "--release", "--locked", "--target", TARGET]);
     cargo.arg("--target-dir").arg(target_folder);
     cargo
 }
@@ -133,11 +145,7 @@ pub struct Binary {
 impl Binary {
     /// The one that a bare `cargo xtask build` makes.
     pub fn usual_verifier() -> Result<Self> {
-        let arena_mib = env::var_os(ARENA_VARIABLE)
-            .map(|value| value.to_string_lossy().parse())
-            .transpose()
-            .with_context(|| format!("{ARENA_VARIABLE} must be a positive number"))?;
-        Self::verifier(&workspace_root(), &Variant { arena_mib, ..Variant::default() })
+        Self::verifier(&workspace_root(), &Source::usual()?.variant)
     }
 
     pub fn verifier(root: &Path, variant: &Variant) -> Result<Self> {
@@ -159,12 +167,14 @@ impl Binary {
 
 pub fn workspace_root() -> PathBuf {
     // Checkouts that share a target folder can share this binary, so `cargo run` knows best.
-    let started_by_cargo = env::var("CARGO_PKG_NAME").as_deref() == Ok(env!("CARGO_PKG_NAME"));
-    let mut folder = env::var_os("CARGO_MANIFEST_DIR")
-        .filter(|_| started_by_cargo)
-        .map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")), PathBuf::from);
-    folder.pop();
-    folder
+    let is_started_by_cargo = env::var("CARGO_PKG_NAME").is_ok_and(|name| name.starts_with(env!("CARGO_PKG_NAME")));
+    let package = env::var_os("CARGO_MANIFEST_DIR").filter(|_| is_started_by_cargo);
+    let package = package.map_or_else(|| PathBuf::from(env!("CARGO_MANIFEST_DIR")), PathBuf::from);
+    package.ancestors().find(|folder| folder.join("linker.ld").is_file()).unwrap_or(&package).into()
+}
+
+pub fn sha256(bytes: &[u8]) -> String {
+    Sha256::digest(bytes).iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Returns the size of the machine code, and the linker's output.
@@ -190,7 +200,7 @@ fn compile(root: &Path, Variant { arena_mib, flags }: &Variant) -> Result<PathBu
     let target_folder = root.join("target/verifier").join(variant);
 
     let mut cargo = release_build(root, &target_folder);
-    set_flags(cargo.args(["--package", "mm0-verifier"]), &[&rustc_flags(root), &flags[..]].concat());
+    set_flags(cargo.args(["--quiet", "--package", "mm0-verifier"]), &[&rustc_flags(root), &flags[..]].concat());
     if let Some(size) = arena_mib {
         cargo.env(ARENA_VARIABLE, size.to_string());
     }
@@ -202,7 +212,7 @@ fn compile(root: &Path, Variant { arena_mib, flags }: &Variant) -> Result<PathBu
 pub fn freestanding(package: &Path, binary: &str, target_folder: &Path, flags: &[String]) -> Result<Vec<u8>> {
     let mut cargo = release_build(package, target_folder);
     let linking = ["-nostdlib", "-static", "-no-pie", "-Wl,--build-id=none"].map(|own| format!("-Clink-arg={own}"));
-    set_flags(&mut cargo, &[&rustc_flags(&workspace_root()), &linking[..], flags].concat());
+    set_flags(cargo.arg("--quiet"), &[&rustc_flags(&workspace_root()), &linking[..], flags].concat());
     ensure!(cargo.status().context("cannot run cargo")?.success(), "{} does not compile", package.display());
     fs::read(target_folder.join(TARGET).join("release").join(binary))
         .with_context(|| format!("{} has no binary named {binary}", package.display()))
@@ -255,7 +265,7 @@ fn replace(image: &[u8], out: &Path, mode: u32) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use mm0_machine::elf::sample::{EXIT, image};
+    use mm0_elf::sample::{EXIT, image};
 
     #[test]
     fn only_a_checked_image_is_shipped() {

@@ -38,7 +38,7 @@ fn loads_alike(left: &[u8], right: &[u8]) -> Result<bool> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use mm0_machine::elf::sample::{EXIT, image};
+    use mm0_elf::sample::{EXIT, image};
 
     #[test]
     fn symbols_leave_no_trace() {
@@ -50,7 +50,7 @@ mod tests {
     #[test]
     fn an_image_without_symbols_cannot_be_checked() {
         let stripped = strip(&image(&[("_start", EXIT)])).unwrap();
-        let error = mm0_machine::elf::Executable::read(&stripped).err().unwrap();
+        let error = mm0_elf::Executable::read(&stripped).err().unwrap();
         assert_eq!(error.to_string(), "no symbol names the entry point 0x1000");
     }
 

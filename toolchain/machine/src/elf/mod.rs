@@ -1,89 +1,26 @@
-//! Reads a linked program: its functions, the instructions that can be reached, and its records for the proof.
+//! Says what a linked program is in the terms of `spec/x86.mm0`, and where in its source a proof has failed.
 
-pub mod control_flow;
-pub mod records;
 mod report;
-pub mod sample;
 pub mod translation;
 
+pub use mm0_elf::{Executable, control_flow, records};
 pub use report::describe;
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, ensure};
-use iced_x86::{Decoder, DecoderOptions, Instruction};
+use anyhow::Result;
 use mm0_library::names::Namespace;
-use object::read::elf::ElfFile64;
-use object::{Endianness, Object, ObjectSection, ObjectSegment, ObjectSymbol, SectionKind, SymbolKind};
 
 use crate::Program;
-use control_flow::Step;
 
-pub struct Executable<'image> {
-    pub entry: u64,
-    /// The demangled name of each function, by address. Merged functions have several.
-    pub symbols: BTreeMap<u64, Vec<String>>,
-    /// The executable sections, by address.
-    sections: BTreeMap<u64, &'image [u8]>,
-    file: ElfFile64<'image, Endianness>,
-}
-
-impl<'image> Executable<'image> {
-    pub fn read(image: &'image [u8]) -> Result<Self> {
-        let file = ElfFile64::<Endianness>::parse(image)?;
-        let entry = file.entry();
-        let mut sections = BTreeMap::new();
-        for section in file.sections().filter(|section| section.kind() == SectionKind::Text) {
-            sections.insert(section.address(), section.data()?);
-        }
-        let mut symbols = BTreeMap::<_, Vec<_>>::new();
-        for symbol in file.symbols() {
-            // An entry point written in assembly need not be typed as a function.
-            let labels_entry = symbol.address() == entry && symbol.is_global();
-            if symbol.kind() == SymbolKind::Text || labels_entry {
-                let name = format!("{:#}", rustc_demangle::demangle(symbol.name()?));
-                symbols.entry(symbol.address()).or_default().push(name);
-            }
-        }
-        ensure!(symbols.contains_key(&entry), "no symbol names the entry point {entry:#x}");
-        Ok(Self { entry, symbols, sections, file })
+/// The instructions that can be reached.
+pub fn program(executable: &Executable) -> Result<Program> {
+    let (base, size) = executable.segment()?;
+    let mut code = BTreeMap::new();
+    for (address, step) in executable.steps() {
+        code.insert(address, translation::translate(&step.instruction)?);
     }
-
-    /// The contents of a section. One that is missing is empty.
-    pub fn section(&self, name: &str) -> &'image [u8] {
-        self.file.section_by_name(name).and_then(|section| section.data().ok()).unwrap_or_default()
-    }
-
-    /// The instructions that can be reached, by address.
-    pub fn steps(&self) -> BTreeMap<u64, Step> {
-        control_flow::recover(self).into_values().flat_map(|function| function.steps).collect()
-    }
-
-    /// The same in the terms of `spec/x86.mm0`.
-    pub fn program(&self) -> Result<Program> {
-        let segment = self.file.segments().next().context("the program has no segment")?;
-        let mut code = BTreeMap::new();
-        for (address, step) in self.steps() {
-            code.insert(address, translation::translate(&step.instruction)?);
-        }
-        let mut names = Namespace::default();
-        let functions = self.symbols.iter().map(|(&start, symbols)| (start, names.claim(&symbols[0]))).collect();
-        Ok(Program { entry: self.entry, base: segment.address(), size: segment.size(), code, functions })
-    }
-
-    pub fn code_size(&self) -> usize {
-        self.sections.values().map(|code| code.len()).sum()
-    }
-
-    /// The instruction at `address`, which is invalid if no code is there.
-    pub fn decode(&self, address: u64) -> Instruction {
-        let section = self.sections.range(..=address).next_back();
-        let code = section.and_then(|(start, code)| code.get((address - start) as usize..));
-        Decoder::with_ip(64, code.unwrap_or_default(), address, DecoderOptions::NONE).decode()
-    }
-
-    /// The name of the function that `address` lies in.
-    pub fn name_at(&self, address: u64) -> &str {
-        self.symbols.range(..=address).next_back().map_or("?", |(_, names)| &names[0])
-    }
+    let mut names = Namespace::default();
+    let functions = executable.symbols.iter().map(|(&start, symbols)| (start, names.claim(&symbols[0]))).collect();
+    Ok(Program { entry: executable.entry, base, size, code, functions })
 }

@@ -29,7 +29,7 @@ impl Binary {
     pub fn read(executable: &Executable) -> anyhow::Result<Self> {
         let exits = executable.steps().into_iter().filter(|(_, step)| step.exits());
         Ok(Self {
-            program: executable.program()?,
+            program: crate::elf::program(executable)?,
             last_instructions: exits.map(|(address, _)| address).collect(),
             markers: records::read(executable.section(".cuts"))?,
             choices: records::read(executable.section(".choices"))?,

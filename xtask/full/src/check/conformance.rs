@@ -10,8 +10,8 @@ use anyhow::{Context, Result, bail, ensure};
 use wait_timeout::ChildExt;
 use walkdir::WalkDir;
 
-use crate::build;
-use crate::pair::{self, Pair};
+use xtask::build;
+use xtask::pair::{self, Pair};
 
 /// What any spec with a statement gets from an empty library, so it shows no fault of the spec.
 const MISSING_PROOF: &str = "the proof file ends before this statement";

@@ -12,8 +12,8 @@ use anyhow::{Context, Result, ensure};
 use nix::sched::{CpuSet, sched_getaffinity, sched_setaffinity};
 use nix::unistd::Pid;
 
-use crate::build;
-use crate::pair::Pair;
+use xtask::build;
+use xtask::pair::Pair;
 
 const WARM_UP_RUNS: usize = 2;
 

@@ -12,10 +12,10 @@ use anyhow::{Context, Result};
 use fastrand::Rng;
 use iced_x86::{Decoder, Instruction, OpKind, Register};
 
-use crate::build::{self, Binary};
 use mm0_machine::elf::{Executable, translation};
 use mm0_machine::image;
 use processor::Processor;
+use xtask::build::{self, Binary};
 
 /// The trials are cut into files of this many, which are compiled in parallel.
 const TRIALS_IN_A_FILE: usize = 100;
@@ -41,7 +41,7 @@ pub struct Args {
     /// Only the forms with this mnemonic
     #[arg(long, value_name = "MNEMONIC")]
     only: Option<String>,
-    /// Test a changed copy of proofs/, and do not compare it with the spec
+    /// Test the model of a copy of proofs/, which has a changed copy of spec/ beside it
     #[arg(long, value_name = "DIR")]
     proofs: Option<PathBuf>,
 }

@@ -1,6 +1,7 @@
 //! The tasks that make proofs.
 
 pub mod bootstrap;
+pub mod dist;
 pub mod infer;
 pub mod library;
 mod pipeline;

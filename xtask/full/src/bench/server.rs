@@ -10,7 +10,7 @@ use anyhow::{Context, Result};
 use lsp_server::{Message, Notification, Request, Response};
 use serde_json::{Value, json};
 
-use crate::build;
+use xtask::build;
 
 /// Stands in for a proof.
 const WRONG: &str = " 'no_such_theorem";

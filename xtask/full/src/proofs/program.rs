@@ -11,8 +11,8 @@ use mm0_machine::image::{self, spec_text};
 use super::pipeline::Subject;
 use super::progress::Progress;
 use super::{joined, library};
-use crate::build::{self, Binary};
-use crate::pair::Pair;
+use xtask::build::{self, Binary};
+use xtask::pair::Pair;
 
 const NAME: &str = "Program";
 
@@ -48,7 +48,7 @@ fn by_model(mm0: PathBuf, package: &Path, folder: PathBuf, binary: Binary, pair:
     let proofs = build::workspace_root().join("proofs");
     let [proof, model] = ["proof.mm1", "model.mm1"].map(|name| package.join(name));
     ensure!(proof.is_file(), "{} has no proof.mm1", package.display());
-    let before = [proofs.join("programs/regions.mm1"), proof];
+    let before = vec![proofs.join("programs/regions.mm1"), proof];
     let main = folder.join("main.mm1");
     let imports = format!("import \"image.mm1\";\nimport {:?};\n", proofs.join("simulation/system.mm1"));
     build::write_atomically((imports + include_str!("program.mm1")).as_bytes(), &main)?;

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, ensure};
 use fastrand::Rng;
 use tempfile::TempDir;
 
-use crate::build;
+use xtask::build;
 
 #[derive(clap::Args)]
 pub struct Args {

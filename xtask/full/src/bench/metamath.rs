@@ -8,7 +8,7 @@ use std::process::Stdio;
 use anyhow::Result;
 
 use super::verifier::{Side, compare};
-use crate::build;
+use xtask::build;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -9,7 +9,7 @@ use std::process::{Command, Stdio};
 use anyhow::Result;
 
 use super::verifier::{Side, compare};
-use crate::build;
+use xtask::build;
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -9,7 +9,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::pair::Pair;
+use xtask::pair::Pair;
 
 #[derive(clap::Args)]
 pub struct Args {

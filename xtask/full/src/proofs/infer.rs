@@ -8,7 +8,7 @@ use mm0_machine::elf::{self, Executable};
 use mm0_machine::termination;
 
 use super::pipeline;
-use crate::build::{self, Binary};
+use xtask::build::{self, Binary};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -30,7 +30,7 @@ pub fn run(args: Args) -> Result<()> {
         &scratch.path().join("safety.mmb"),
     )?;
     let executable = Executable::read(&linked)?;
-    let inferred = termination::infer(&lemmas, &executable.program()?, &[]);
+    let inferred = termination::infer(&lemmas, &elf::program(&executable)?, &[]);
     println!("{}", inferred.map_err(|error| elf::describe(error, "termination", &executable))?.summary());
     Ok(())
 }

@@ -8,7 +8,7 @@ use std::time::Instant;
 
 use anyhow::{Context, Result, ensure};
 
-use crate::build;
+use xtask::build;
 
 #[derive(clap::Args)]
 pub struct Args {

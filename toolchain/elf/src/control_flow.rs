@@ -180,7 +180,7 @@ fn truncate(value: u64, register: Register) -> Option<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::elf::sample::{EXIT, image};
+    use crate::sample::{EXIT, image};
 
     #[test]
     fn a_tail_call_returns_only_if_its_callee_does() {

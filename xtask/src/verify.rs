@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitCode};
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, bail};
 
 use crate::build;
 use crate::pair::Pair;
 
 #[derive(clap::Args)]
 pub struct Args {
-    /// The proof file [default: compiled from tests/examples/logic.mm1]
+    /// The proof file [default: tests/examples/logic.mmb]
     #[arg(value_name = "FOO.mmb", requires = "spec")]
     proof: Option<PathBuf>,
     /// The specification
@@ -21,9 +21,10 @@ pub struct Args {
 pub fn run(args: Args) -> Result<ExitCode> {
     let examples = build::workspace_root().join("tests/examples");
     let pair = Pair {
-        proof: args.proof.map_or_else(|| compile(&examples.join("logic.mm1")), Ok)?,
+        proof: args.proof.unwrap_or_else(|| examples.join("logic.mmb")),
         spec: args.spec.unwrap_or_else(|| examples.join("logic.mm0")),
     };
+    eprintln!("building the verifier, and checking its machine code");
     judge(&build::default_verifier()?, &pair)
 }
 
@@ -45,13 +46,4 @@ pub fn judge(verifier: &Path, pair: &Pair) -> Result<ExitCode> {
     let line = String::from_utf8_lossy(&output.stderr);
     eprintln!("{verdict}: {}", line.trim_start_matches("verifier: ").trim_end());
     Ok(ExitCode::from(code))
-}
-
-fn compile(source: &Path) -> Result<PathBuf> {
-    let out = build::workspace_root().join("target/logic.mmb");
-    std::fs::create_dir_all(out.with_file_name(""))?;
-    let mut cargo = Command::new(std::env::var_os("CARGO").unwrap_or("cargo".into()));
-    cargo.current_dir(build::workspace_root()).args(["run", "--package", "mm0", "--", "compile"]).args([source, &out]);
-    ensure!(cargo.status().context("cannot run cargo")?.success(), "{} does not compile", source.display());
-    Ok(out)
 }

@@ -6,13 +6,12 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result, ensure};
 use mm0_machine::image::spec_text;
-use sha2::{Digest, Sha256};
 
 use super::pipeline::Subject;
 use super::progress::Progress;
 use super::{joined, library};
-use crate::build::{self, Binary};
-use crate::pair::Pair;
+use xtask::build::{self, Binary};
+use xtask::pair::Pair;
 
 /// The def whose value is the binary. The theorems about it have names that start so too.
 const NAME: &str = "Verifier";
@@ -27,6 +26,12 @@ pub struct Args {
     check: bool,
     #[command(flatten)]
     source: build::Source,
+}
+
+impl Args {
+    pub fn usual(peer: Option<PathBuf>) -> Result<Self> {
+        Ok(Self { peer, check: false, source: build::Source::usual()? })
+    }
 }
 
 pub fn run(args: Args) -> Result<ExitCode> {
@@ -62,8 +67,7 @@ pub fn run(args: Args) -> Result<ExitCode> {
         "from the {axioms} axioms of spec/peano.mm0, {others} theorems about the specs' defs are proved, and then:"
     );
     own.iter().for_each(|name| println!("proved {name}"));
-    let hash: String = Sha256::digest(&file).iter().map(|byte| format!("{byte:02x}")).collect();
-    println!("SHA-256 of {}: {hash}", verifier.display());
+    println!("SHA-256 of {}: {}", verifier.display(), build::sha256(&file));
     Ok(code)
 }
 
@@ -79,7 +83,9 @@ fn generate(root: &Path, source: &build::Source, pair: &Pair) -> Result<()> {
     let arena = format!("import \"../../proofs/library.mm1\";\nlocal def ARENA_MIB: nat = $ {size} $;\n");
     build::write_atomically(arena.as_bytes(), &folder.join("arena.mm1"))?;
     let spec = spec_text::with_bytes(&joined(&mm0, &root.join("spec/x86_mm0.mm0"))?, NAME, &binary.file)?;
-    let before = ["mm0/spec.mm1", "programs/regions.mm1"].map(|name| proofs.join(name));
+    let stated = folder.join("verifier.mm0");
+    build::write_atomically(compiled_part(&root.join("spec/verifier.mm0"))?.as_bytes(), &stated)?;
+    let before = vec![proofs.join("mm0/spec.mm1"), proofs.join("programs/regions.mm1"), stated];
     let [model, main] = ["model/verifier.mm1", "verifier.mm1"].map(|name| proofs.join(name));
     let subject = Subject { name: NAME, binary, proofs, before, model, main, folder, mm0, progress };
     let proof = subject.prove(|whole, theorems| {
@@ -89,4 +95,12 @@ fn generate(root: &Path, source: &build::Source, pair: &Pair) -> Result<()> {
     })?;
     build::write_atomically(&proof, &pair.proof)?;
     build::write_atomically(spec.as_bytes(), &pair.spec)
+}
+
+/// The spec as far as MM1 supplies it, for a file in `target/bootstrap`. The later theorems are added by the linker.
+fn compiled_part(spec: &Path) -> Result<String> {
+    let text = fs::read_to_string(spec).with_context(|| format!("cannot read {}", spec.display()))?;
+    let first_linked = format!("theorem {}", mm0_machine::termination::theorem(NAME));
+    let paragraphs: Vec<_> = text.split("\n\n").take_while(|paragraph| !paragraph.contains(&first_linked)).collect();
+    Ok(paragraphs.join("\n\n").replace("import \"", "import \"../../spec/"))
 }

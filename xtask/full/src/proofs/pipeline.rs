@@ -16,7 +16,7 @@ use mm0_machine::{Error, Job, image, simulation, termination};
 
 use super::Refused;
 use super::progress::Progress;
-use crate::build::{self, Binary};
+use xtask::build::{self, Binary};
 
 /// The provers recurse along the paths of the code.
 const STACK: usize = 64 << 20;
@@ -27,8 +27,8 @@ pub struct Subject {
     pub binary: Binary,
     /// The project's `proofs`.
     pub proofs: PathBuf,
-    /// The MM1 with the spec's declarations before that def, in their order. It has `programs/regions.mm1`.
-    pub before: [PathBuf; 2],
+    /// The files with the spec's declarations before that def, in their order. They have `programs/regions.mm1`.
+    pub before: Vec<PathBuf>,
     pub model: PathBuf,
     /// The MM1 with the rest. It imports `image.mm1` from the folder.
     pub main: PathBuf,
@@ -116,7 +116,7 @@ impl Subject {
     }
 
     fn terminate(&self) -> Result<Vec<u8>> {
-        let program = self.executable()?.program()?;
+        let program = elf::program(&self.executable()?)?;
         let lemmas = [self.proofs.join("safety/start.mm1")];
         self.run_prover("termination", "termination", &lemmas, |job| termination::prove(job, &program))
     }

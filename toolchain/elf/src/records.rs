@@ -4,7 +4,7 @@ use std::ffi::CStr;
 
 use anyhow::{Context, Result};
 
-use crate::program::REGISTERS;
+use crate::REGISTERS;
 
 /// A loop that the compiler has peeled has several of one name.
 #[derive(Clone, Debug, PartialEq)]

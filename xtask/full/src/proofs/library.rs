@@ -6,9 +6,9 @@ use std::process::{Command, ExitCode};
 use anyhow::{Context, Result, ensure};
 
 use super::{Refused, joined};
-use crate::build;
-use crate::check::verify;
-use crate::pair::Pair;
+use xtask::build;
+use xtask::pair::Pair;
+use xtask::verify;
 
 #[derive(clap::Args)]
 pub struct Args {
