@@ -6,7 +6,7 @@ use crate::report::{Reporter, level, status_of, to_json};
 use crate::watch::Watcher;
 use mm0_library::output::{Staged, rewrite_in_place};
 use mm0_library::source::{File, Joined};
-use mm0_library::verify::{Options, Proofs, well_formed};
+use mm0_library::verify::{Options, Proofs, emit_spec, well_formed};
 use mm0_library::{Diagnostic, Library, Result, Status, mmb, spec};
 use mm0_mm1::{Compiler, Host, Message, Settings, Severity, Verdict};
 use serde_json::json;
@@ -198,22 +198,12 @@ impl Job<'_> {
         ])
     }
 
-    /// A spec that the kernel has accepted with the proofs.
-    fn emit_spec(&mut self, mut library: Library, proofs: &File) -> Result<Vec<u8>> {
-        let options = self.options;
-        let checked = |text: String| {
-            let spec = File::new("<the emitted spec>", text.into_bytes());
-            Proofs::binary(proofs).verify_but_for_sorry(Some(&spec), options).map(|_| spec.to_vec())
-        };
-        spec::require_writable(&library, self.arguments.size.size_limit)?;
-        spec::fit_notation(&mut library);
-        spec::fit_names(&mut library);
-        checked(spec::write_with_notation(&library)).or_else(|cause| {
-            let plain = checked(spec::write(&library))?;
-            let warning = Diagnostic::invalid("the spec is written without notation, as a spec cannot have this one");
-            let excerpt = cause.place.map(|place| place.excerpt).unwrap_or_default();
-            self.warn(warning.with("cause", cause.message).with("at", excerpt)).map(|()| plain)
-        })
+    fn emit_spec(&mut self, library: Library, proofs: &File) -> Result<Vec<u8>> {
+        let emitted = emit_spec(library, proofs, self.arguments.size.size_limit, self.options)?;
+        if let Some(warning) = emitted.warning {
+            self.warn(warning)?;
+        }
+        Ok(emitted.text)
     }
 }
 

@@ -39,6 +39,13 @@ pub use print::{Mark, Printer};
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);
 
 /// Runs one level of a recursion whose depth the input decides.
+#[cfg(not(target_family = "wasm"))]
 pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(64 << 10, 4 << 20, level)
+}
+
+/// The browser owns the stack, and traps at its end.
+#[cfg(target_family = "wasm")]
+pub fn recurse<T>(level: impl FnOnce() -> T) -> T {
+    level()
 }

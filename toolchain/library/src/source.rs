@@ -71,6 +71,7 @@ impl File {
     }
 
     /// Says that these bytes will not be needed soon, so that they stop counting as this process's memory.
+    #[cfg_attr(not(target_os = "linux"), expect(unused_variables))]
     pub fn release(&self, range: Range<usize>) {
         #[cfg(target_os = "linux")]
         if let Bytes::Mapped(map) = &self.bytes

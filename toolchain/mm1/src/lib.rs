@@ -20,13 +20,16 @@ mod search;
 mod session;
 mod source;
 mod statement;
+#[cfg_attr(target_family = "wasm", path = "stopwatch_wasm.rs")]
+mod stopwatch;
 mod supply;
 
 pub use builtins::names as builtin_names;
 pub use compiler::{Compiler, Host, Settings, Verdict};
-pub use editor::{Class, Completion, Heading, Hover, Symbol, closeness, headings, lexemes};
+pub use editor::{Class, Completion, Heading, Hover, Remark, Symbol, closeness, headings, lexemes};
 pub use imports::Cache;
 pub use mm0_prover::tactic_names;
 pub use report::{Message, Severity};
 pub use search::Found;
 pub use source::{Location, Source};
+pub use stopwatch::Stopwatch;

@@ -4,7 +4,7 @@
 use crate::lines::Lines;
 use crate::workspace::Workspace;
 use mm0_library::Status;
-use mm0_mm1::{Location, Message, Severity, Source};
+use mm0_mm1::{Location, Message, Remark, Source};
 use serde_json::{Value, json};
 use std::ops::Range;
 
@@ -74,22 +74,10 @@ impl Diagnostics {
     }
 }
 
-/// A message goes to the first place of its trail that is in the document. Of an import's, only the errors are shown.
-fn entry(Message { severity, diagnostic, trail }: &Message, own: &Source, workspace: &Workspace) -> Option<Entry> {
-    let (statement, calls) = trail.split_last()?;
-    let shown = trail.iter().position(|location| location.source.path == own.path)?;
-    let is_imported = shown > 0 && own.text[statement.range.start..].starts_with(b"import");
-    if is_imported && *severity != Severity::Error {
-        return None;
-    }
-    let mut text = diagnostic.message.clone();
-    if is_imported {
-        let line = diagnostic.place.as_ref().map(|place| format!(":{}", place.line)).unwrap_or_default();
-        text = format!("{}{line}: {text}", trail[0].source.path.file_name().unwrap_or_default().display());
-    }
-    for (label, value) in diagnostic.details.iter().filter(|(label, _)| label != "called from") {
-        text += &format!("\n{label}:{}{value}", if value.contains('\n') { '\n' } else { ' ' });
-    }
+fn entry(message: &Message, own: &Source, workspace: &Workspace) -> Option<Entry> {
+    let Remark { range, text, shown } = message.remark(&own.path)?;
+    let Message { severity, diagnostic, trail } = message;
+    let (_, calls) = trail.split_last()?;
     let related = |(index, location): (usize, &Location)| {
         let message = if index == 0 { "it happens here" } else { "called from here" };
         json!({"location": workspace.location(location), "message": message})
@@ -97,5 +85,5 @@ fn entry(Message { severity, diagnostic, trail }: &Message, own: &Source, worksp
     let related: Vec<_> = calls.iter().enumerate().filter(|&(index, _)| index != shown).map(related).collect();
     let severity = *severity as u8 + 1;
     let fields = json!({"severity": severity, "source": "mm0", "message": text, "relatedInformation": related});
-    Some(Entry { range: trail[shown].range.clone(), is_late: diagnostic.status == Status::Sorry, fields })
+    Some(Entry { range, is_late: diagnostic.status == Status::Sorry, fields })
 }

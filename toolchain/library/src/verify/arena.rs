@@ -1,11 +1,8 @@
-//! The kernel in two sizes, which are built from one source, and the pages that it works in.
+//! The kernel in two sizes, which are built from one source.
 //!
 //! The full one reserves gigabytes of address space, which `ulimit -v` may refuse. The two differ only in their limits.
 
-use crate::{Diagnostic, Result};
-use memmap2::{MmapMut, MmapOptions};
 use mm0_verifier::{Error, Failure};
-use std::marker::PhantomData;
 
 pub type Verdict = std::result::Result<(), Failure>;
 
@@ -79,29 +76,13 @@ macro_rules! kernel {
     };
 }
 
+#[cfg(not(target_family = "wasm"))]
 kernel!(Full, mm0_verifier);
+#[cfg(not(target_family = "wasm"))]
 kernel!(Small, mm0_small_kernel);
 
-pub struct Pages<T>(MmapMut, PhantomData<T>);
-
-impl<T: Zeroable> Pages<T> {
-    pub fn new() -> Result<Self> {
-        let pages = MmapOptions::new().len(size_of::<T>()).no_reserve_swap().map_anon();
-        let pages = pages.map_err(|error| {
-            Diagnostic::limit(format!("cannot reserve address space for the kernel: {error}"))
-                .with("help", "raise ulimit -v, or use -j 1; the kernel reserves much more than it touches")
-        })?;
-        Ok(Self(pages, PhantomData))
-    }
-
-    /// Asks for huge pages for so many bytes. Only speed depends on the answer.
-    #[cfg(target_os = "linux")]
-    pub fn expect_use(&self, bytes: usize) {
-        let _ = self.0.advise_range(memmap2::Advice::HugePage, 0, bytes.min(size_of::<T>()));
-    }
-
-    pub fn get(&mut self) -> &mut T {
-        // SAFETY: the mapping is aligned to a page, large enough, and holds zeros or what was written as a `T`.
-        unsafe { &mut *self.0.as_mut_ptr().cast() }
-    }
-}
+// WebAssembly pays for each page that it reserves, so there `mm0_verifier` is built with the smallest arena of all.
+#[cfg(target_family = "wasm")]
+kernel!(Full, mm0_small_kernel);
+#[cfg(target_family = "wasm")]
+kernel!(Small, mm0_verifier);

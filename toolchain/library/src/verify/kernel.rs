@@ -1,7 +1,8 @@
 //! Runs the kernel's three steps on several threads, with the verdict that one thread would reach.
 
 use super::Options;
-use super::arena::{Full, Kernel, Pages, Small, Verdict};
+use super::arena::{Full, Kernel, Small, Verdict};
+use super::pages::Pages;
 use crate::mmb::format::Mmb;
 use crate::{Result, Status};
 use mm0_verifier::{Error, Failure};

@@ -1,12 +1,16 @@
 //! Runs the kernel on a proof file and its spec, and says why it refuses them.
 
 mod arena;
+mod emit;
 mod explain;
 mod kernel;
+#[cfg_attr(target_family = "wasm", path = "pages_wasm.rs")]
+mod pages;
 mod step;
 mod token;
 mod well_formed;
 
+pub use emit::{Emitted, emit_spec};
 pub use kernel::Counts;
 pub use well_formed::well_formed;
 

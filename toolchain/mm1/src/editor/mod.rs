@@ -5,12 +5,14 @@ mod describe;
 mod index;
 mod outline;
 mod query;
+mod remark;
 mod scripts;
 
 pub use complete::{Completion, closeness};
 pub(crate) use index::{Index, Sense};
 pub use outline::{Heading, headings, lexemes};
 pub use query::{Hover, Symbol};
+pub use remark::Remark;
 
 /// What a piece of text is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -27,6 +27,8 @@ pub struct Cache {
     pub is_read_only: AtomicBool,
     has_grown: AtomicBool,
     in_use: Mutex<HashMap<Hash, Weak<Body>>>,
+    /// The modules of a snapshot, which count as in use for good.
+    kept: Vec<Arc<Body>>,
 }
 
 impl Cache {
@@ -36,6 +38,31 @@ impl Cache {
             Ok(build) => Self { folder: Some(folder), build: format!("{build:?}"), ..Self::default() },
             Err(_) => Self::default(),
         }
+    }
+
+    /// For a program without a disk. The snapshot has to be from the same build, and is read as far as it is whole.
+    pub fn from_snapshot(mut snapshot: &[u8]) -> Self {
+        let mut cache = Self::default();
+        while let Some((key, body)) = take_module(&mut snapshot) {
+            let body = cache.remember(key, body);
+            cache.kept.push(body);
+        }
+        cache
+    }
+
+    /// The modules in use, each as its key, its checksum, its length and its body.
+    pub fn snapshot(&self) -> Vec<u8> {
+        let in_use = self.in_use.lock().expect("no thread panics");
+        let mut modules: Vec<_> = in_use.iter().filter_map(|(key, body)| Some((key, body.upgrade()?))).collect();
+        modules.sort_by_key(|(key, _)| key.as_bytes());
+        let mut snapshot = Vec::new();
+        for (key, body) in modules {
+            snapshot.extend(key.as_bytes());
+            snapshot.extend(body.checksum.as_bytes());
+            snapshot.extend((body.bytes.len() as u64).to_le_bytes());
+            snapshot.extend(&body.bytes);
+        }
+        snapshot
     }
 
     pub(super) fn new_key(&self) -> Hasher {
@@ -88,6 +115,16 @@ impl Cache {
 
 fn checksum(key: Hash, bytes: &[u8]) -> Hash {
     blake3::keyed_hash(key.as_bytes(), bytes)
+}
+
+fn take_module(snapshot: &mut &[u8]) -> Option<(Hash, Body)> {
+    let (&key, rest) = snapshot.split_first_chunk()?;
+    let (&stored, rest) = rest.split_first_chunk::<OUT_LEN>()?;
+    let (&length, rest) = rest.split_first_chunk()?;
+    let (bytes, rest) = rest.split_at_checked(u64::from_le_bytes(length).try_into().ok()?)?;
+    *snapshot = rest;
+    let key = Hash::from_bytes(key);
+    (checksum(key, bytes) == stored).then(|| (key, Body::new(stored.into(), bytes.to_vec())))
 }
 
 fn write(path: &Path, body: &Body) -> std::io::Result<()> {

@@ -3,11 +3,11 @@
 use crate::compiler::Settings;
 use crate::report::{Escape, Outcome, Position, fail, limit};
 use crate::session::Session;
-use cpu_time::ThreadTime;
+use crate::stopwatch::Stopwatch;
 use mm0_library::{memory, recurse};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 /// Libraries ask for much less, which would make their verdict depend on the machine's speed.
 const SHORTEST_TIMEOUT: Duration = Duration::from_secs(5);
@@ -39,21 +39,15 @@ pub struct Machine {
     depth: usize,
 }
 
-/// The clocks and the memory at the start of a statement.
+/// The time and the memory at the start of a statement.
 struct Start {
-    wall: Instant,
-    processor: Duration,
+    time: Stopwatch,
     memory: isize,
 }
 
 impl Start {
     fn now() -> Self {
-        Self { wall: Instant::now(), processor: ThreadTime::now().as_duration(), memory: memory::taken() }
-    }
-
-    /// Only processor time counts, so that load changes no verdict. The wall clock is cheaper to read, and never behind it.
-    fn is_older_than(&self, time: Duration) -> bool {
-        self.wall.elapsed() > time && ThreadTime::now().as_duration().saturating_sub(self.processor) > time
+        Self { time: Stopwatch::start(), memory: memory::taken() }
     }
 }
 
@@ -102,7 +96,7 @@ impl Machine {
         self.require_room(0)?;
         match self.switches.timeout.map(|timeout| timeout.max(SHORTEST_TIMEOUT)) {
             _ if self.is_cancelled() => fail(0, "the check was cancelled"),
-            Some(timeout) if self.start.is_older_than(timeout) => {
+            Some(timeout) if self.start.time.has_passed(timeout) => {
                 Err(limit(0, format!("this takes more than {} ms", timeout.as_millis()))
                     .with("help", "(set-timeout MS) allows more"))
             }
