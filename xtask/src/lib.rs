@@ -3,6 +3,7 @@
 pub mod build;
 pub mod install;
 pub mod pair;
+pub mod playground;
 pub mod verify;
 
 use std::process::ExitCode;

@@ -6,7 +6,7 @@ use std::process::ExitCode;
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use xtask::{build, install, verify};
+use xtask::{build, install, playground, verify};
 
 /// Builds, checks, proves and measures the verifier
 #[derive(Parser)]
@@ -18,6 +18,8 @@ enum Task {
     Build(build::Args),
     /// Install the verifier that the bootstrap proves, the mm0 command, and its shell completions
     Install(install::Args),
+    /// Write a static page that runs the compiler and the kernel in a browser
+    Playground(playground::Args),
     /// Build a boot image whose init goes on only if the verifier accepts one pair
     Initramfs(build::initramfs::Args),
     /// Write the verifier's bytes into the spec, prove them correct, and have it check that itself
@@ -63,6 +65,7 @@ fn main() -> ExitCode {
         Task::Verify(args) => verify::run(args),
         Task::Build(args) => build::run(args).map(|()| ExitCode::SUCCESS),
         Task::Install(args) => install::run(args).map(|()| ExitCode::SUCCESS),
+        Task::Playground(args) => playground::run(args, &build::workspace_root()).map(|()| ExitCode::SUCCESS),
         Task::Initramfs(args) => build::initramfs::run(args).map(|()| ExitCode::SUCCESS),
         _ => hand_over(),
     };
