@@ -264,7 +264,7 @@ pub struct Doc {
     /// Keep only these declarations and what they need
     #[arg(long, value_name = "NAME,...", value_delimiter = ',')]
     pub only: Vec<String>,
-    /// Link each declaration to its source; this is the web address of the input's folder
+    /// Link to the sources at this web address of the input's folder, not to copies; - leaves them out
     #[arg(long, value_name = "URL", allow_hyphen_values = true)]
     pub src: Option<String>,
     /// The order of a proof's steps

@@ -14,6 +14,23 @@ pub struct Checked {
     pub sorry: Option<Box<Diagnostic>>,
     /// For a source, what compiled it.
     pub compiler: Option<Compiler>,
+    /// For other input, its spec.
+    pub stated: Option<Stated>,
+}
+
+/// Where a spec states a library's public declarations.
+pub struct Stated {
+    pub joined: Joined,
+    /// The offset of each, in order.
+    pub starts: Vec<usize>,
+}
+
+impl Stated {
+    pub fn read(file: &File) -> Result<(Library, Self)> {
+        let joined = Joined::new(file)?;
+        let spec::Spec { library, starts, .. } = spec::read(&joined.text);
+        Ok((library, Self { joined, starts }))
+    }
 }
 
 pub fn read(arguments: &Input, options: Options, reporter: &Reporter) -> Result<Checked> {
@@ -31,10 +48,11 @@ pub fn read(arguments: &Input, options: Options, reporter: &Reporter) -> Result<
         let sorry = proofs.verify_but_for_sorry(spec.as_ref(), options)?;
         reporter.stage("reading");
         let mut library = mmb::read(&proofs.bytes).map_err(|error| error.in_file(path))?;
-        if let Some(spec) = &spec {
-            library.adopt(&spec::read(&Joined::new(spec)?.text).library);
+        let (statements, stated) = spec.as_ref().map(Stated::read).transpose()?.unzip();
+        if let Some(statements) = &statements {
+            library.adopt(statements);
         }
-        return Ok(Checked { library, sorry, compiler: None });
+        return Ok(Checked { library, sorry, compiler: None, stated });
     }
     reporter.stage("compiling");
     let mut compiler = Compiler::new(crate::settings::settings(&arguments.caching));
@@ -55,5 +73,5 @@ pub fn read(arguments: &Input, options: Options, reporter: &Reporter) -> Result<
     let mut sorry =
         Proofs::binary(&File::new(path, compiler.binary(false)?)).verify_but_for_sorry(spec.as_ref(), options)?;
     sorry.iter_mut().for_each(|sorry| sorry.offset = None);
-    Ok(Checked { library: compiler.library()?, sorry, compiler: Some(compiler) })
+    Ok(Checked { library: compiler.library()?, sorry, compiler: Some(compiler), stated: None })
 }

@@ -33,7 +33,7 @@ pub use diagnostic::{Diagnostic, Place, Result, Status};
 pub use excerpt::Excerpt;
 pub use library::*;
 pub use notation::{APPLICATION_LEVEL, Literal, MAX_LEVEL, Notation, Syntax};
-pub use print::{Mark, Printer};
+pub use print::{Joint, Mark, Marked, Printer};
 
 /// Is told how many of how many parts of a long job are done.
 pub type Progress<'a> = &'a (dyn Fn(usize, usize) + Sync);

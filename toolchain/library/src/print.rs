@@ -8,6 +8,8 @@ use crate::{
 };
 use std::ops::Range;
 
+const CLOSERS: &[u8] = b"),;]}";
+
 pub struct Printer<'a> {
     library: &'a Library,
     forms: Vec<Form<'a>>,
@@ -31,11 +33,31 @@ struct Formula<'a> {
     /// Nodes that may still be visited. Coercions add no text, so the length alone would not end the walk.
     fuel: usize,
     breaks: Vec<Break>,
+    /// These two are kept only for `marked`.
     marks: Option<Vec<Mark>>,
+    joints: Vec<Joint>,
+    /// That of a joint in the expression that is being written.
+    depth: usize,
 }
 
 /// A token, and the variable or the term that it stands for.
 pub type Mark = (Range<usize>, Kind);
+
+/// A space between two parts of an expression: before an infix operator, or between operands.
+#[derive(Clone, Copy)]
+pub struct Joint {
+    pub offset: usize,
+    /// How many expressions are around its own. A chain such as `a + b - c` counts as one.
+    pub depth: usize,
+}
+
+/// An expression on one line, with its structure.
+pub struct Marked {
+    pub text: String,
+    /// All its tokens but the parentheses.
+    pub marks: Vec<Mark>,
+    pub joints: Vec<Joint>,
+}
 
 /// An operand that may start a new line.
 struct Break {
@@ -107,10 +129,13 @@ impl<'a> Printer<'a> {
         self.formula(variables, dag, node, None).lines()
     }
 
-    /// An expression on one line, and all its tokens but the parentheses.
-    pub fn marked(&self, scope: &Scope, node: NodeId) -> (String, Vec<Mark>) {
-        let formula = self.formula(&scope.variables, &scope.dag, node, Some(Vec::new()));
-        (formula.text, formula.marks.unwrap_or_default())
+    pub fn marked(&self, scope: &Scope, node: NodeId) -> Marked {
+        let Formula { text, marks, mut joints, .. } =
+            self.formula(&scope.variables, &scope.dag, node, Some(Vec::new()));
+        // Next to a delimiter there may be no space, and where the formula is cut short there is only one.
+        joints.retain(|joint| text[joint.offset..].starts_with(' '));
+        joints.dedup_by_key(|joint| joint.offset);
+        Marked { text, marks: marks.unwrap_or_default(), joints }
     }
 
     fn formula<'f>(
@@ -129,6 +154,8 @@ impl<'a> Printer<'a> {
             fuel: 200 * self.longest,
             breaks: Vec::new(),
             marks,
+            joints: Vec::new(),
+            depth: 0,
         };
         formula.expression(node, 0, None);
         if formula.is_cut() {
@@ -209,7 +236,7 @@ impl Formula<'_> {
         };
         // A character that is a delimiter on both sides, like a comma, reads better with a space after it.
         let opens = last.is_ascii_punctuation() && !b"),;:]}_".contains(&last);
-        let closes = b"),;]}".contains(&next);
+        let closes = CLOSERS.contains(&next);
         !(opens && self.printer.left_delimiters.contains(&last)
             || closes && self.printer.right_delimiters.contains(&next))
     }
@@ -227,6 +254,19 @@ impl Formula<'_> {
         if let (Some(marks), Some(node)) = (&mut self.marks, node) {
             marks.push((self.text.len() - token.len()..self.text.len(), self.dag.kind(node)));
         }
+    }
+
+    fn joint(&mut self) {
+        if self.marks.is_some() {
+            self.joints.push(Joint { offset: self.text.len(), depth: self.depth });
+        }
+    }
+
+    /// Whether an operand needs no parentheses and has an operator of the notation's own precedence.
+    fn is_in_chain(&self, notation: &Notation, operand: NodeId, wanted: u32) -> bool {
+        let Kind::Application(term) = self.dag.kind(operand) else { return false };
+        let Form::Notation(inner) = self.printer.forms[term as usize] else { return false };
+        inner.level == notation.level && (wanted..MAX_LEVEL).contains(&inner.level)
     }
 
     /// The text, with a new line before each operand that does not fit the current one.
@@ -326,22 +366,45 @@ impl Formula<'_> {
 
     fn application(&mut self, name: &str, node: NodeId, start: usize) {
         self.token(name, Some(node));
-        for &child in self.dag.children(node) {
+        for (place, &child) in self.dag.children(node).iter().enumerate() {
+            if place > 0 {
+                self.joint();
+            }
+            self.depth += 1;
             self.operand(child, MAX_LEVEL, start, None);
+            self.depth -= 1;
         }
     }
 
     fn notation(&mut self, notation: &Notation, node: NodeId, start: usize) {
         let children = self.dag.children(node);
+        let depth = self.depth;
+        let mut follows_operand = false;
         for (place, literal) in notation.literals.iter().enumerate() {
+            let is_last = place + 1 == notation.literals.len();
             match *literal {
-                Literal::Constant(ref token) => self.token(&String::from_utf8_lossy(token), Some(node)),
-                Literal::Operand { index, level } if place == 0 => {
-                    recurse(|| self.expression(children[index], level, None))
+                Literal::Constant(ref token) => {
+                    // A comma or a closing bracket stays with what it follows.
+                    let closes = is_last || token.first().is_some_and(|first| CLOSERS.contains(first));
+                    if follows_operand && !closes {
+                        self.joint();
+                        follows_operand = false;
+                    }
+                    self.token(&String::from_utf8_lossy(token), Some(node));
                 }
                 Literal::Operand { index, level } => {
-                    let is_last = place + 1 == notation.literals.len();
-                    self.operand(children[index], level, start, is_last.then_some((notation.level, start)))
+                    if follows_operand {
+                        self.joint();
+                    }
+                    let is_in_chain = (place == 0 || is_last) && self.is_in_chain(notation, children[index], level);
+                    self.depth += usize::from(!is_in_chain);
+                    if place == 0 {
+                        recurse(|| self.expression(children[index], level, None));
+                    } else {
+                        self.operand(children[index], level, start, is_last.then_some((notation.level, start)));
+                    }
+                    self.depth = depth;
+                    follows_operand = true;
                 }
             }
         }

@@ -188,6 +188,17 @@ impl Joined {
         self.files.iter().map(|(path, _)| path.as_path())
     }
 
+    /// The path and the text of each file. The spec's own come first.
+    pub fn into_files(self) -> Vec<(PathBuf, Vec<u8>)> {
+        self.files
+    }
+
+    /// The number of the file that an offset of the joined text came from, and the offset there.
+    pub fn locate(&self, offset: usize) -> (usize, usize) {
+        let (start, file, origin) = self.pieces[self.pieces.partition_point(|piece| piece.0 <= offset) - 1];
+        (file, (origin + offset - start).min(self.files[file].1.len()))
+    }
+
     /// Places a diagnostic at the word or the character at `offset` of the joined text.
     pub fn blame(&self, diagnostic: Box<Diagnostic>, offset: usize) -> Box<Diagnostic> {
         let rest = self.text.get(offset..).unwrap_or_default();
@@ -197,9 +208,8 @@ impl Joined {
 
     /// Places a diagnostic in the file that a span of the joined text came from.
     pub fn blame_span(&self, diagnostic: Box<Diagnostic>, span: Range<usize>) -> Box<Diagnostic> {
-        let (start, file, origin) = self.pieces[self.pieces.partition_point(|piece| piece.0 <= span.start) - 1];
+        let (file, at) = self.locate(span.start);
         let (path, text) = &self.files[file];
-        let at = (origin + span.start - start).min(text.len());
         diagnostic.in_file(path).in_text(text, at..at + span.len())
     }
 

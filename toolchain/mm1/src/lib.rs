@@ -23,6 +23,7 @@ mod statement;
 #[cfg_attr(target_family = "wasm", path = "stopwatch_wasm.rs")]
 mod stopwatch;
 mod supply;
+mod texts;
 
 pub use builtins::names as builtin_names;
 pub use compiler::{Compiler, Host, Settings, Verdict};

@@ -1,10 +1,11 @@
-// Search, and links in the formulas of a proof. The pages can be read without it.
+// Search, and links and boxes in the formulas of a proof. The pages can be read without it.
 "use strict";
 
 /** @typedef {[name: string, kind: string, file?: string]} Name */
 /** @typedef {[formula: string, comment: string]} Texts */
 
 const MOST_RESULTS = 40;
+const DEEPEST_INDENT = 12;
 const pages = new URL(".", /** @type {HTMLScriptElement} */ (document.currentScript).src);
 const input = /** @type {HTMLInputElement} */ (document.getElementById("search"));
 const results = /** @type {HTMLElement} */ (document.getElementById("results"));
@@ -117,24 +118,52 @@ function split(text, left, right) {
 }
 
 /**
- * Links the rows as they come near the screen, so that a long proof opens at once.
+ * Nests the parts of a formula in boxes, as `formula.rs` does for a statement.
+ * @param {(string | Node)[][]} parts
+ * @param {number[]} levels Those of the breaks between the parts.
+ * @param {number} edge The level of the line that the box would start.
+ * @returns {HTMLElement}
+ */
+function box(parts, levels, edge) {
+  if (levels.length === 0) return element("span", "", ...parts.flat());
+  const level = Math.min(...levels);
+  const made = element("span", `hang${Math.min(level, DEEPEST_INDENT) - Math.min(edge, DEEPEST_INDENT)}`);
+  for (let start = 0, end = 0; end <= levels.length; end++) {
+    if (end < levels.length && levels[end] !== level) continue;
+    if (start > 0) made.append(" ");
+    made.append(box(parts.slice(start, end + 1), levels.slice(start, end), start > 0 ? level : edge));
+    start = end + 1;
+  }
+  return made;
+}
+
+/**
+ * Sets the rows as they come near the screen, so that a long proof opens at once.
  * @param {HTMLElement} table
  */
-function linkProof(table) {
+function setProof(table) {
   /** For a term's token its page, and for a variable its class. @type {Map<string, string>} */
   const tokens = new Map(Object.entries(JSON.parse(table.dataset.tokens ?? "{}")));
   /** @param {string} piece */
   const mark = (piece) => {
     const meaning = tokens.get(piece);
     if (meaning === undefined) return piece;
-    return meaning.endsWith(".html") ? Object.assign(element("a", "", piece), { href: meaning }) : element("var", meaning, piece);
+    if (!meaning.endsWith(".html")) return element("var", meaning, piece);
+    return Object.assign(element("a", "", piece), { href: meaning });
+  };
+  /** @param {string} text */
+  const markAll = (text) => split(text, ` (${table.dataset.left}`, ` )${table.dataset.right}`).map(mark);
+  /** @param {Element} cell */
+  const set = (cell) => {
+    const parts = (cell.textContent ?? "").split("\n").map(markAll);
+    const levels = [...(cell.getAttribute("data-levels") ?? "")].map((digit) => parseInt(digit, 36));
+    cell.replaceChildren(box(parts, levels, 0));
   };
   const watcher = new IntersectionObserver(
     (entries) => {
       for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
         watcher.unobserve(target);
-        const pieces = split(target.textContent ?? "", ` (${table.dataset.left}`, ` )${table.dataset.right}`);
-        target.replaceChildren(...pieces.map(mark));
+        set(target);
       }
     },
     { rootMargin: "100% 0px" },
@@ -164,4 +193,4 @@ input.addEventListener("click", search);
 if (document.activeElement === input) input.dispatchEvent(new Event("focus"));
 
 const proof = document.getElementById("proof");
-if (proof !== null) linkProof(proof);
+if (proof !== null) setProof(proof);

@@ -1,6 +1,6 @@
 //! Names for the pages of declarations, which differ even where case does not count.
 //!
-//! They have one dot, and the site's other pages have two.
+//! They have one dot, and the site's other pages have more.
 
 use foldhash::HashMap;
 use mm0_library::names::to_identifier;

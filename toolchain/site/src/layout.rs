@@ -1,5 +1,6 @@
 //! What all pages have, and links between them.
 
+use crate::list::Selection;
 use crate::{PAGES, Page, START};
 use maud::{DOCTYPE, Markup, html};
 use mm0_library::Item;
@@ -26,7 +27,34 @@ impl Page<'_> {
         html! { a href=(self.address_of(item)) { (self.site.library.name(item)) } }
     }
 
-    pub fn frame(self, subject: Option<&str>, content: Markup) -> Markup {
+    /// Links to the contents and to each list that has something.
+    fn tabs(self, current: Option<Selection>) -> Markup {
+        html! {
+            nav .tabs {
+                a href=(self.start_address()) aria-current=[self.is_start.then_some("page")] { "Contents" }
+                @for list in self.site.lists.iter().filter(|list| list.has_pages()) {
+                    @let state = (current == Some(list.selection)).then_some("page");
+                    " " a href=(self.list_address(list, 0)) aria-current=[state] { (list.selection.title()) }
+                }
+            }
+        }
+    }
+
+    /// Links to the parts before and after this one, if there are several.
+    pub fn pager(part: usize, count: usize, address: impl Fn(usize) -> String) -> Markup {
+        html! {
+            @if count > 1 {
+                nav .neighbours {
+                    span { @if part > 0 { "← " a href=(address(part - 1)) { "Earlier" } } }
+                    span { "Part " (part + 1) " of " (count) }
+                    span { @if part + 1 < count { a href=(address(part + 1)) { "Later" } " →" } }
+                }
+            }
+        }
+    }
+
+    /// `list` is the one that the page is a part of.
+    pub fn frame(self, subject: Option<&str>, list: Option<Selection>, content: Markup) -> Markup {
         html! {
             (DOCTYPE)
             html lang="en" {
@@ -46,6 +74,7 @@ impl Page<'_> {
                             autocapitalize="off" spellcheck="false";
                         div #results hidden {}
                     }
+                    (self.tabs(list))
                     main { (content) }
                     footer { "Metamath Zero was designed by Mario Carneiro." }
                 }

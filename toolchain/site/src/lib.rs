@@ -3,22 +3,31 @@
 //! All text reaches a page through `maud`, which escapes it, or through `comment`.
 
 mod comment;
+mod contents;
 mod file_names;
+mod formula;
+mod headings;
 mod layout;
+mod lexer;
 mod list;
-mod origin;
+mod outline;
 mod page;
 mod proof;
 mod search;
+mod source;
+mod source_page;
 mod statement;
 mod usage;
 
-pub use origin::Origin;
+pub use source::{Access, Declared, Source};
 
 use foldhash::HashMap;
+use list::{List, Selection};
 use mm0_library::output::{Folder, Outer};
 use mm0_library::{Item, Library, Printer, Progress, Result};
+use outline::Outline;
 use rayon::prelude::*;
+use source_page::Transcript;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use usage::Usage;
@@ -38,8 +47,8 @@ pub struct AxiomSet {
 pub struct Plan<'a> {
     pub title: &'a str,
     pub axiom_sets: &'a [AxiomSet],
-    /// In the library's order. It may be empty.
-    pub origins: &'a [Option<Origin>],
+    /// Each after those that it imports, so the last is the input or its spec. There may be none.
+    pub sources: &'a [Source],
     /// Whether a proof starts with its conclusion.
     pub is_top_down: bool,
 }
@@ -49,6 +58,11 @@ struct Site<'a> {
     library: &'a Library,
     printer: Printer<'a>,
     usage: Usage,
+    outline: Outline,
+    /// The last has all declarations.
+    lists: [List; Selection::EACH.len()],
+    /// For each source, its text if the site has that.
+    transcripts: Vec<Option<Transcript<'a>>>,
     files: HashMap<Item, String>,
     /// A sort gives way to a declaration of the same name.
     named: HashMap<&'a str, Item>,
@@ -77,23 +91,35 @@ pub fn write(library: &Library, plan: Plan, folder: &Path, progress: Progress) -
     let folder = Folder::stage(folder, PAGES, start, |text| text.contains(&format!("{PAGES}/site.css")))?;
     let mut items = library.order.clone();
     items.sort_by_key(|item| !matches!(item, Item::Sort(_)));
+    let outline = Outline::new(library, plan.sources);
     let site = &Site {
         plan,
         library,
         printer: Printer::new(library).wrapped(usize::MAX),
         usage: Usage::new(library),
+        lists: Selection::EACH.map(|selection| List::new(selection, library, &outline)),
+        transcripts: source_page::transcripts(plan.sources, &outline),
+        outline,
         files: files(library),
         named: items.into_iter().map(|item| (library.name(item), item)).collect(),
     };
-    let (page, done) = (Page { site, is_start: false }, AtomicUsize::new(0));
-    library.order.par_iter().enumerate().try_for_each(|(position, item)| {
+    let page = Page { site, is_start: false };
+    let done = AtomicUsize::new(0);
+    site.outline.entries.par_iter().enumerate().try_for_each(|(position, entry)| {
         progress(done.fetch_add(1, Relaxed), library.order.len());
-        folder.add(&site.files[item], &page.declaration(position).0)
+        folder.add(&site.files[&entry.item], &page.declaration(position).0)
     })?;
-    (1..site.list_count()).into_par_iter().try_for_each(|part| folder.add(&list::file(part), &page.list(part).0))?;
+    for list in site.lists.iter().filter(|list| list.has_pages()) {
+        let add = |part| folder.add(&list.file(part), &page.list(list, part).0);
+        (0..list.part_count()).into_par_iter().try_for_each(add)?;
+    }
+    site.transcripts.par_iter().flatten().try_for_each(|transcript| {
+        let add = |part| folder.add(&transcript.file(part), &page.transcript(transcript, part).0);
+        (0..transcript.part_count()).into_par_iter().try_for_each(add)
+    })?;
     folder.add("search.names.js", &site.search_names())?;
     folder.add("search.texts.js", &site.search_texts())?;
     folder.add("site.css", include_str!("../assets/site.css"))?;
     folder.add("site.js", include_str!("../assets/site.js"))?;
-    folder.commit(&Page { site, is_start: true }.list(0).0)
+    folder.commit(&Page { site, is_start: true }.start().0)
 }

@@ -1,81 +1,203 @@
-//! The declarations in order, in parts of a size that opens quickly. The first part is the start page.
+//! Lists of all declarations or of one kind, under their headings, in parts of a size that opens quickly.
 
 use crate::comment::first_paragraph;
+use crate::outline::{Entry, Outline, Section, Title};
 use crate::{Page, Site};
 use maud::{Markup, html};
-use mm0_library::{Item, Role};
+use mm0_library::{Item, Library, Role};
+use std::ops::Range;
 
 const PART: usize = 250;
 
-pub fn file(part: usize) -> String {
-    format!("list.{}.html", part + 1)
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Selection {
+    Terms,
+    Axioms,
+    Defs,
+    Theorems,
+    LocalDefs,
+    All,
+}
+
+impl Selection {
+    pub const EACH: [Self; 6] = [Self::Terms, Self::Axioms, Self::Defs, Self::Theorems, Self::LocalDefs, Self::All];
+
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Terms => "Sorts and terms",
+            Self::Axioms => "Axioms",
+            Self::Defs => "Defs",
+            Self::Theorems => "Public theorems",
+            Self::LocalDefs => "Local defs",
+            Self::All => "Everything",
+        }
+    }
+
+    fn file_stem(self) -> &'static str {
+        match self {
+            Self::Terms => "terms",
+            Self::Axioms => "axioms",
+            Self::Defs => "defs",
+            Self::Theorems => "theorems",
+            Self::LocalDefs => "local-defs",
+            Self::All => "list",
+        }
+    }
+
+    fn has(self, item: Item, role: Role) -> bool {
+        let own = match (item, role) {
+            (Item::Sort(_), _) | (Item::Term(_), Role::Assumed) => Self::Terms,
+            (Item::Term(_), Role::Public) => Self::Defs,
+            (Item::Term(_), Role::Local) => Self::LocalDefs,
+            (Item::Theorem(_), Role::Assumed) => Self::Axioms,
+            (Item::Theorem(_), Role::Public) => Self::Theorems,
+            (Item::Theorem(_), Role::Local) => Self::All,
+        };
+        self == own || self == Self::All
+    }
+}
+
+pub struct List {
+    pub selection: Selection,
+    /// For each of its rows, the position in the outline.
+    pub positions: Vec<usize>,
+}
+
+/// A section, as far as a list has it.
+pub struct Span<'a> {
+    pub section: &'a Section,
+    anchor: String,
+    pub rows: Range<usize>,
+}
+
+impl List {
+    pub fn new(selection: Selection, library: &Library, outline: &Outline) -> Self {
+        let items = outline.entries.iter().map(|entry| entry.item).enumerate();
+        let selected = items.filter(|&(_, item)| selection.has(item, library.role(item)));
+        Self { selection, positions: selected.map(|(position, _)| position).collect() }
+    }
+
+    pub fn part_count(&self) -> usize {
+        self.positions.len().div_ceil(PART)
+    }
+
+    /// A library that fits one part is listed on the start page.
+    pub fn is_on_start_page(&self) -> bool {
+        self.selection == Selection::All && self.part_count() <= 1
+    }
+
+    pub fn has_pages(&self) -> bool {
+        !self.positions.is_empty() && !self.is_on_start_page()
+    }
+
+    pub fn file(&self, part: usize) -> String {
+        format!("{}.{}.html", self.selection.file_stem(), part + 1)
+    }
 }
 
 impl Site<'_> {
-    pub fn list_count(&self) -> usize {
-        self.library.order.len().div_ceil(PART)
+    pub fn whole_list(&self) -> &List {
+        &self.lists[self.lists.len() - 1]
+    }
+
+    /// The sections that have some of a list. A short list needs no topics.
+    pub fn spans(&self, list: &List) -> Vec<Span<'_>> {
+        let row = |position| list.positions.partition_point(|&own| own < position);
+        let mut spans = Vec::new();
+        for (number, section) in (1_usize..).zip(&self.outline.sections) {
+            let rows = row(section.entries.start)..row(section.entries.end);
+            let is_needless = matches!(section.title, Title::Topic(_)) && list.part_count() <= 1;
+            if !rows.is_empty() && !is_needless {
+                spans.push(Span { section, anchor: format!("s{number}"), rows });
+            }
+        }
+        spans
     }
 }
 
 impl Page<'_> {
-    fn list_address(self, part: usize) -> String {
-        if part == 0 { self.start_address() } else { self.address(&file(part)) }
+    pub fn list_address(self, list: &List, part: usize) -> String {
+        if list.is_on_start_page() { self.start_address() } else { self.address(&list.file(part)) }
     }
 
     pub fn address_in_list(self, position: usize) -> String {
-        format!("{}#{}", self.list_address(position / PART), position + 1)
+        let part = self.list_address(self.site.whole_list(), position / PART);
+        format!("{part}#{}", self.site.outline.entries[position].number)
     }
 
-    pub fn list(self, part: usize) -> Markup {
-        let (library, count) = (self.site.library, self.site.list_count());
-        let neighbours = html! {
-            @if count > 1 {
-                nav .neighbours {
-                    span { @if part > 0 { "← " a href=(self.list_address(part - 1)) { "Earlier" } } }
-                    span { "Part " (part + 1) " of " (count) }
-                    span { @if part + 1 < count { a href=(self.list_address(part + 1)) { "Later" } " →" } }
-                }
-            }
-        };
+    pub fn span_address(self, list: &List, span: &Span) -> String {
+        format!("{}#{}", self.list_address(list, span.rows.start / PART), span.anchor)
+    }
+
+    pub fn list(self, list: &List, part: usize) -> Markup {
+        let title = list.selection.title();
+        let count = list.part_count();
+        let pager = Self::pager(part, count, |part| self.list_address(list, part));
+        let has_contents = list.selection != Selection::All && part == 0 && count > 1;
         let content = html! {
-            @if self.is_start { (self.overview()) }
-            (neighbours)
-            @for (number, &item) in (1..).zip(&library.order).skip(part * PART).take(PART) {
-                article id=(number) {
-                    h2 { (self.kind(item)) " " (self.link(item)) (self.signature(item)) }
-                    div .comment { (self.comment(first_paragraph(library.doc(item)))) }
-                    (self.statement(item))
-                }
-            }
-            (neighbours)
+            h1 { (title) " " small { (list.positions.len()) } }
+            @if has_contents { details { summary { "Contents of this list" } (self.contents(list)) } }
+            (pager)
+            (self.rows(list, part))
+            (pager)
         };
-        self.frame((!self.is_start).then(|| format!("Part {}", part + 1)).as_deref(), content)
+        let subject = if count > 1 { format!("{title}, part {}", part + 1) } else { title.into() };
+        self.frame(Some(&subject), Some(list.selection), content)
     }
 
-    fn overview(self) -> Markup {
-        let library = self.site.library;
-        let assumed = |item: &&Item| library.role(**item) == Role::Assumed;
-        let terms = library.order.iter().filter(assumed).filter(|item| matches!(item, Item::Term(_))).count();
-        let axioms = library.order.iter().filter(assumed).count() - terms - library.sorts.len();
-        let counts = [
-            (library.sorts.len(), "sort"),
-            (terms, "term"),
-            (library.terms.len() - terms, "def"),
-            (axioms, "axiom"),
-            (library.theorems.len() - axioms, "theorem"),
-        ];
+    pub fn rows(self, list: &List, part: usize) -> Markup {
+        let first = part * PART;
+        let spans = self.site.spans(list);
+        let (earlier, later) = spans.split_at(spans.partition_point(|span| span.rows.start < first));
+        let continued: Vec<_> = earlier.iter().filter(|span| span.rows.contains(&first)).collect();
+        let mut later = later.iter().peekable();
         html! {
-            h1 { (self.site.plan.title) }
-            p .counts { @for (count, noun) in counts { span { b { (count) } " " (noun) @if count != 1 { "s" } } " " } }
-            @if self.site.list_count() > 1 {
-                details {
-                    summary { "Contents" }
-                    ol .contents {
-                        @for (part, items) in library.order.chunks(PART).enumerate() {
-                            li { a href=(self.list_address(part)) { (library.name(items[0])) " … " (library.name(items[items.len() - 1])) } }
-                        }
+            @if !continued.is_empty() {
+                p .note {
+                    "Continued:"
+                    @for span in continued {
+                        (if span.section.depth == 0 { " " } else { " › " })
+                        a href=(self.span_address(list, span)) { (self.section_title(span.section)) }
                     }
                 }
+            }
+            @for (row, &position) in list.positions.iter().enumerate().skip(first).take(PART) {
+                @while let Some(span) = later.next_if(|span| span.rows.start == row) { (self.heading(span)) }
+                (self.row(self.site.outline.entries[position]))
+            }
+        }
+    }
+
+    fn heading(self, Span { section, anchor, .. }: &Span) -> Markup {
+        let title = self.section_title(section);
+        let source = match section.title {
+            Title::File(source) => self.source_page_address(source, 1),
+            _ => None,
+        };
+        // The start page has said it already.
+        let is_repeated = self.is_start && section.introduction == self.site.outline.introduction;
+        html! {
+            div .heading id=(anchor) {
+                @if let Some(address) = source { a .to-source href=(address) { "source" } }
+                @match section.depth {
+                    0 => h2 { (title) },
+                    1 => h3 { (title) },
+                    _ => h4 { (title) },
+                }
+                @if !is_repeated { div .comment { (self.comment(&section.introduction)) } }
+            }
+        }
+    }
+
+    fn row(self, Entry { item, number, origin, .. }: Entry) -> Markup {
+        html! {
+            article id=(number) {
+                @if let Some(address) = origin.and_then(|origin| self.source_address(origin)) {
+                    a .to-source href=(address) { "source" }
+                }
+                div { (self.kind(item)) " " b { (self.link(item)) } (self.signature(item)) }
+                div .comment { (self.comment(first_paragraph(self.site.library.doc(item)))) }
+                (self.statement(item))
             }
         }
     }

@@ -1,6 +1,7 @@
 //! The page of one declaration.
 
 use crate::Page;
+use crate::outline::Entry;
 use maud::{Markup, html};
 use mm0_library::{Item, Role};
 
@@ -8,19 +9,24 @@ use mm0_library::{Item, Role};
 const MOST_SHOWN: usize = 60;
 
 impl Page<'_> {
-    /// `position` is its place in the library's order.
+    /// `position` is its place in the outline.
     pub fn declaration(self, position: usize) -> Markup {
-        let (library, item) = (self.site.library, self.site.library.order[position]);
+        let library = self.site.library;
+        let entries = &self.site.outline.entries;
+        let Entry { item, origin, .. } = entries[position];
         let users = self.site.usage.users(item);
         let content = html! {
             nav .neighbours {
-                span { @if let Some(before) = position.checked_sub(1) { "← " (self.link(library.order[before])) } }
+                span { @if let Some(before) = position.checked_sub(1) { "← " (self.link(entries[before].item)) } }
                 a href=(self.address_in_list(position)) { "In the list" }
-                span { @if let Some(&after) = library.order.get(position + 1) { (self.link(after)) " →" } }
+                span { @if let Some(after) = entries.get(position + 1) { (self.link(after.item)) " →" } }
             }
             h1 { (self.kind(item)) " " (library.name(item)) }
-            @if let Some(Some(origin)) = self.site.plan.origins.get(position) {
-                p #source .note { "Source: " a href=(origin.address) { (origin.label) } }
+            @if let Some(origin) = origin {
+                @if let Some(address) = self.source_address(origin) {
+                    @let label = &self.site.plan.sources[origin.source].label;
+                    p #source .note { "Source: " a href=(address) { (label) ":" (origin.line) } }
+                }
             }
             div .comment { (self.comment(library.doc(item))) }
             @if !matches!(item, Item::Sort(_)) { div .card { (self.signature(item)) (self.statement(item)) } }
@@ -33,12 +39,15 @@ impl Page<'_> {
                 div #users { (self.names(users)) }
             }
         };
-        self.frame(Some(library.name(item)), content)
+        self.frame(Some(library.name(item)), None, content)
     }
 
     fn names(self, items: &[Item]) -> Markup {
         let links = html! { p .names { @for &item in items { (self.link(item)) " " } } };
-        html! { @if items.len() > MOST_SHOWN { details { summary { (items.len()) " declarations" } (links) } } @else { (links) } }
+        if items.len() <= MOST_SHOWN {
+            return links;
+        }
+        html! { details { summary { (items.len()) " declarations" } (links) } }
     }
 
     fn assumptions(self, theorem: u32) -> Markup {
@@ -52,8 +61,11 @@ impl Page<'_> {
                 @if is_free { p .note { "No axiom." } }
                 @if !sorries.is_empty() { p { strong { "Sorry" } " in:" } (self.names(&sorries)) }
                 @for set in self.site.plan.axiom_sets {
-                    @let members: Vec<_> = axioms.extract_if(.., |&mut own| set.axioms.iter().any(|&axiom| Item::Theorem(axiom) == own)).collect();
-                    @if !members.is_empty() { details { summary { code { (set.name) } " " (set.doc) } (self.names(&members)) } }
+                    @let is_member = |own: &mut Item| set.axioms.iter().any(|&axiom| Item::Theorem(axiom) == *own);
+                    @let members: Vec<_> = axioms.extract_if(.., is_member).collect();
+                    @if !members.is_empty() {
+                        details { summary { code { (set.name) } " " (set.doc) } (self.names(&members)) }
+                    }
                 }
                 (self.names(&axioms))
             }

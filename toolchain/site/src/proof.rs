@@ -1,8 +1,9 @@
 //! Shows a proof as numbered steps.
 //!
-//! Their formulas are most of a site's bytes, so they are plain text, and the script links their tokens.
+//! Their formulas are most of a site's bytes, so they are plain text, which the script links and puts in boxes.
 
 use crate::Page;
+use crate::formula::Folded;
 use crate::statement::{hypothesis_name, variable_class};
 use foldhash::{HashMap, HashSet};
 use maud::{Markup, html};
@@ -58,17 +59,19 @@ impl Page<'_> {
         let left_out = steps.len().saturating_sub(MOST_STEPS);
         let skipped = if is_top_down { 0 } else { left_out };
         let unfolded = unfolded(dag);
-        let (mut tokens, mut terms) = (BTreeMap::new(), BTreeSet::new());
+        let mut tokens = BTreeMap::new();
+        let mut terms = BTreeSet::new();
         let mut formula = |node| {
-            let (text, marks) = self.site.printer.marked(scope, node);
-            for (range, kind) in marks {
-                if let Kind::Application(term) = kind
+            let formula = self.site.printer.marked(scope, node);
+            for (range, kind) in &formula.marks {
+                if let Kind::Application(term) = *kind
                     && terms.insert(term)
                 {
-                    tokens.entry(text[range].to_owned()).or_insert_with(|| self.address_of(Item::Term(term)));
+                    let token = formula.text[range.clone()].to_owned();
+                    tokens.entry(token).or_insert_with(|| self.address_of(Item::Term(term)));
                 }
             }
-            text
+            Folded::new(formula)
         };
         let rows = html! {
             @for (number, &step) in (1..).zip(&steps).skip(skipped).take(MOST_STEPS) {
@@ -90,7 +93,8 @@ impl Page<'_> {
                             " " a href={ "#" (number) } { (number) }
                         }
                     }
-                    td { (formula(children[0])) }
+                    @let Folded { text, levels } = formula(children[0]);
+                    td data-levels=[levels] { (text) }
                 }
             }
         };
@@ -108,7 +112,7 @@ impl Page<'_> {
             @if left_out > 0 {
                 p .note { "The " (if is_top_down { "last " } else { "first " }) (left_out) " steps are left out." }
             }
-            table #proof data-tokens=(serde_json::json!(tokens)) data-left=(left) data-right=(right) {
+            table #proof .formulas data-tokens=(serde_json::json!(tokens)) data-left=(left) data-right=(right) {
                 thead { tr { th { "Step" } th { "By" } th { "Statement" } } }
                 tbody { (rows) }
             }

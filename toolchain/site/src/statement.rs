@@ -2,7 +2,7 @@
 
 use crate::{Page, Site};
 use maud::{Markup, html};
-use mm0_library::{Item, Kind, Literal, MAX_LEVEL, NodeId, Notation, Scope, Theorem, Type, keyword, visible};
+use mm0_library::{Item, Literal, MAX_LEVEL, Notation, Scope, Theorem, Type, keyword, visible};
 
 pub fn hypothesis_name(theorem: &Theorem, index: usize) -> String {
     Some(theorem.hypotheses[index].name.clone()).filter(|name| name != "_").unwrap_or_else(|| format!("h{}", index + 1))
@@ -12,7 +12,7 @@ pub fn variable_class(scope: &Scope, index: usize) -> &'static str {
     if scope.variables[index].of.bound { "bound" } else { "regular" }
 }
 
-fn variable(scope: &Scope, index: usize) -> Markup {
+pub fn variable(scope: &Scope, index: usize) -> Markup {
     html! { var class=(variable_class(scope, index)) { (scope.variables[index].name) } }
 }
 
@@ -33,24 +33,6 @@ impl Page<'_> {
             span class={ "kind " (words) } {
                 @if let Item::Sort(sort) = item { @for name in library.sorts[usize::from(sort)].modifier_names() { (name) " " } }
                 (words)
-            }
-        }
-    }
-
-    fn formula(self, scope: &Scope, node: NodeId) -> Markup {
-        let (text, marks) = self.site.printer.marked(scope, node);
-        let ends = || std::iter::once(0).chain(marks.iter().map(|(range, _)| range.end));
-        html! {
-            code {
-                @for ((range, kind), end) in marks.iter().zip(ends()) {
-                    (text[end..range.start])
-                    @match *kind {
-                        Kind::Application(term) => a href=(self.address_of(Item::Term(term))) { (text[range.clone()]) },
-                        Kind::Variable(index) => (variable(scope, index as usize)),
-                        _ => {}
-                    }
-                }
-                (text[ends().last().unwrap_or(0)..])
             }
         }
     }
