@@ -364,16 +364,28 @@ impl Formula<'_> {
         None
     }
 
+    /// The last of several operands, if it applies the same term. In `if a b (if c d e)`, the cases are a chain.
+    fn next_link(&self, node: NodeId) -> Option<NodeId> {
+        let &[_, .., last] = self.dag.children(node) else { return None };
+        (self.dag.kind(last) == self.dag.kind(node)).then_some(last)
+    }
+
     fn application(&mut self, name: &str, node: NodeId, start: usize) {
         self.token(name, Some(node));
-        for (place, &child) in self.dag.children(node).iter().enumerate() {
+        let children = self.dag.children(node);
+        let depth = self.depth;
+        let next_link = self.next_link(node);
+        for (place, &child) in children.iter().enumerate() {
+            let is_link = next_link.is_some() && place + 1 == children.len();
+            self.depth = depth + usize::from(next_link.is_some() && !is_link);
             if place > 0 {
                 self.joint();
             }
-            self.depth += 1;
+            let goes_on = is_link && self.next_link(child).is_some();
+            self.depth += usize::from(!goes_on);
             self.operand(child, MAX_LEVEL, start, None);
-            self.depth -= 1;
         }
+        self.depth = depth;
     }
 
     fn notation(&mut self, notation: &Notation, node: NodeId, start: usize) {

@@ -9,12 +9,12 @@ pub fn first_paragraph(doc: &str) -> &str {
     doc.trim_start().split("\n\n").next().unwrap_or_default()
 }
 
-/// Up to the first full stop, or the like, that ends a word.
+/// Up to the first full stop, or the like, that ends a word. One word alone is too little.
 pub fn first_sentence(text: &str) -> &str {
     let text = first_paragraph(text);
     let is_end = |&(at, _): &(usize, &str)| {
-        let is_in_code = text[..at].matches('`').count() % 2 == 1;
-        text[at + 1..].starts_with(char::is_whitespace) && !is_in_code && text[..at].contains(' ')
+        let is_in_code = || text[..at].matches('`').count() % 2 == 1;
+        text[at + 1..].starts_with(char::is_whitespace) && text[..at].contains(' ') && !is_in_code()
     };
     text.match_indices(['.', '!', '?']).find(is_end).map_or(text, |(at, _)| &text[..=at])
 }

@@ -9,6 +9,10 @@ use maud::{Markup, html};
 /// With more files, the contents give each folder once and fold it.
 const MOST_FILES_UNFOLDED: usize = 40;
 
+fn is_topic(span: &Span) -> bool {
+    matches!(span.section.title, Title::Topic(_))
+}
+
 impl<'a> Page<'a> {
     pub fn start(self) -> Markup {
         let site = self.site;
@@ -59,8 +63,11 @@ impl<'a> Page<'a> {
     pub fn contents(self, list: &List) -> Markup {
         let spans = self.site.spans(list);
         let file_count = spans.iter().filter_map(|span| self.folder_of(span)).count();
-        let folders: Vec<_> = self.by_folder(&spans);
+        let folders = self.by_folder(&spans);
         html! {
+            @if spans.iter().any(is_topic) {
+                p .note { "Where there are no headings, a section is named after the terms and defs that it has." }
+            }
             nav .contents {
                 @if file_count <= MOST_FILES_UNFOLDED || folders.len() == 1 {
                     (self.branches(list, &spans))
@@ -100,7 +107,6 @@ impl<'a> Page<'a> {
     /// The first span is as shallow as any.
     fn branches(self, list: &List, spans: &[Span]) -> Markup {
         let Some(first) = spans.first() else { return html! {} };
-        let is_topic = |span: &Span| matches!(span.section.title, Title::Topic(_));
         let trees: Vec<_> = spans.chunk_by(|_, next| next.section.depth > first.section.depth).collect();
         html! {
             @for run in trees.chunk_by(|tree, next| is_topic(&tree[0]) == is_topic(&next[0])) {

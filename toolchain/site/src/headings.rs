@@ -112,7 +112,7 @@ impl Block<'_> {
         let (title, rest) = match &self.texts[..] {
             [first, title, rest @ ..] if is_rule(first) && rest.iter().any(|text| is_rule(text)) => (title, rest),
             [title, second, rest @ ..] if is_rule(second) => (title, rest),
-            [title, rest @ ..] if title.get(..2).is_some_and(is_rule) && self.is_free_above => (title, rest),
+            [title, rest @ ..] if starts_with_rule(title) && self.is_free_above => (title, rest),
             _ => return None,
         };
         let line = title.trim_matches(|own| own == ' ' || RULE_MARKS.contains(&own));
@@ -147,6 +147,12 @@ fn markdown(text: &str) -> Option<(usize, &str)> {
 
 fn is_rule(text: &str) -> bool {
     text.len() >= 2 && text.chars().all(|mark| RULE_MARKS.contains(&mark))
+}
+
+/// Two dashes alone are a comment that is commented out.
+fn starts_with_rule(text: &str) -> bool {
+    let marks = text.len() - text.trim_start_matches(RULE_MARKS).len();
+    marks > 2 || marks == 2 && text.ends_with(RULE_MARKS)
 }
 
 /// Code that is commented out is none.

@@ -1,6 +1,6 @@
 //! Lists of all declarations or of one kind, under their headings, in parts of a size that opens quickly.
 
-use crate::comment::first_paragraph;
+use crate::comment::{first_paragraph, first_sentence};
 use crate::outline::{Entry, Outline, Section, Title};
 use crate::{Page, Site};
 use maud::{Markup, html};
@@ -8,6 +8,8 @@ use mm0_library::{Item, Library, Role};
 use std::ops::Range;
 
 const PART: usize = 250;
+/// A longer list of one kind would repeat much of the whole list, so it leaves the statements to that.
+const MOST_STATED: usize = 5000;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Selection {
@@ -150,6 +152,7 @@ impl Page<'_> {
         let spans = self.site.spans(list);
         let (earlier, later) = spans.split_at(spans.partition_point(|span| span.rows.start < first));
         let continued: Vec<_> = earlier.iter().filter(|span| span.rows.contains(&first)).collect();
+        let is_brief = list.selection != Selection::All && list.positions.len() > MOST_STATED;
         let mut later = later.iter().peekable();
         html! {
             @if !continued.is_empty() {
@@ -163,7 +166,8 @@ impl Page<'_> {
             }
             @for (row, &position) in list.positions.iter().enumerate().skip(first).take(PART) {
                 @while let Some(span) = later.next_if(|span| span.rows.start == row) { (self.heading(span)) }
-                (self.row(self.site.outline.entries[position]))
+                @let entry = self.site.outline.entries[position];
+                @if is_brief { (self.brief_row(entry.item)) } @else { (self.row(entry)) }
             }
         }
     }
@@ -187,6 +191,11 @@ impl Page<'_> {
                 @if !is_repeated { div .comment { (self.comment(&section.introduction)) } }
             }
         }
+    }
+
+    fn brief_row(self, item: Item) -> Markup {
+        let summary = self.comment(first_sentence(self.site.library.doc(item)));
+        html! { div .brief { (self.link(item)) " " div { (summary) } } }
     }
 
     fn row(self, Entry { item, number, origin, .. }: Entry) -> Markup {

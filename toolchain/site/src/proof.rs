@@ -4,7 +4,7 @@
 
 use crate::Page;
 use crate::formula::Folded;
-use crate::statement::{hypothesis_name, variable_class};
+use crate::statement::hypothesis_name;
 use foldhash::{HashMap, HashSet};
 use maud::{Markup, html};
 use mm0_library::{Dag, Item, Kind, NodeId, Theorem};
@@ -98,10 +98,9 @@ impl Page<'_> {
                 }
             }
         };
-        tokens.extend(
-            (0..scope.variables.len())
-                .map(|index| (scope.variables[index].name.clone(), variable_class(scope, index).into())),
-        );
+        for variable in &scope.variables {
+            tokens.insert(variable.name.clone(), if variable.of.bound { "bound" } else { "" }.into());
+        }
         let [left, right] =
             [&library.syntax.left_delimiters, &library.syntax.right_delimiters].map(|all| String::from_utf8_lossy(all));
         html! {

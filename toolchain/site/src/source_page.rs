@@ -63,7 +63,7 @@ impl Page<'_> {
             (pager)
             ol .source.long[transcript.lines.len() > 9999] start=(skipped + 1) {
                 @for (number, line) in (1..).zip(&transcript.lines).skip(skipped).take(LINES_IN_A_PART) {
-                    @let declared = transcript.declared.get(&number).cloned().unwrap_or_default();
+                    @let declared = transcript.declared.get(&number).map_or(&[][..], Vec::as_slice);
                     li id={ "L" (number) } { (self.source_line(line, declared)) "\n" }
                 }
             }
@@ -72,7 +72,8 @@ impl Page<'_> {
         self.frame(Some(transcript.label), None, content)
     }
 
-    fn source_line(self, line: &Line, mut unlinked: Vec<Item>) -> Markup {
+    fn source_line(self, line: &Line, declared: &[Item]) -> Markup {
+        let mut unlinked = declared.iter().map(|&item| (self.site.library.name(item), item)).collect();
         let mut shown = html! {};
         line.split(|class, piece| match class {
             Class::Code => self.link_names(piece, &mut unlinked, &mut shown),
@@ -84,14 +85,14 @@ impl Page<'_> {
     }
 
     /// Links the first mention of each of these.
-    fn link_names(self, mut code: &str, unlinked: &mut Vec<Item>, shown: &mut Markup) {
+    fn link_names(self, mut code: &str, unlinked: &mut HashMap<&str, Item>, shown: &mut Markup) {
         let is_in_name = |own: char| u8::try_from(own).is_ok_and(is_identifier_byte);
         while let Some(start) = code.find(is_in_name).filter(|_| !unlinked.is_empty()) {
             let (gap, rest) = code.split_at(start);
             let (word, rest) = rest.split_at(rest.find(|own| !is_in_name(own)).unwrap_or(rest.len()));
             gap.render_to(&mut shown.0);
-            match unlinked.iter().position(|&item| self.site.library.name(item) == word) {
-                Some(place) => self.link(unlinked.remove(place)).render_to(&mut shown.0),
+            match unlinked.remove(word) {
+                Some(item) => self.link(item).render_to(&mut shown.0),
                 None => word.render_to(&mut shown.0),
             }
             code = rest;

@@ -2,18 +2,15 @@
 
 use crate::{Page, Site};
 use maud::{Markup, html};
-use mm0_library::{Item, Literal, MAX_LEVEL, Notation, Scope, Theorem, Type, keyword, visible};
+use mm0_library::{Item, Literal, MAX_LEVEL, Notation, Scope, Theorem, Type, Variable, keyword, visible};
 
 pub fn hypothesis_name(theorem: &Theorem, index: usize) -> String {
     Some(theorem.hypotheses[index].name.clone()).filter(|name| name != "_").unwrap_or_else(|| format!("h{}", index + 1))
 }
 
-pub fn variable_class(scope: &Scope, index: usize) -> &'static str {
-    if scope.variables[index].of.bound { "bound" } else { "regular" }
-}
-
 pub fn variable(scope: &Scope, index: usize) -> Markup {
-    html! { var class=(variable_class(scope, index)) { (scope.variables[index].name) } }
+    let Variable { name, of } = &scope.variables[index];
+    html! { var class=[of.bound.then_some("bound")] { (name) } }
 }
 
 impl Site<'_> {

@@ -5,6 +5,7 @@ mod compatibility;
 mod compile;
 mod depth;
 mod doc;
+mod doc_contents;
 mod editor;
 mod explanations;
 mod export;
