@@ -23,7 +23,7 @@ pub fn run(arguments: &Doc, options: Options, reporter: &Reporter) -> Result {
     let sets = compiler.iter().flat_map(Compiler::axiom_sets);
     let mut sets: Vec<_> = sets.map(|(name, doc, axioms)| AxiomSet { name, doc, axioms }).collect();
     let sources = match (&compiler, stated) {
-        (Some(compiler), _) => sources::compiled(&library, compiler, arguments),
+        (Some(compiler), _) => sources::compiled(compiler, arguments),
         (None, Some(stated)) => sources::stated(&library, stated, arguments),
         (None, None) if arguments.src.as_ref().is_some_and(|address| address != "-") => {
             return Err(usage("--src needs an .mm1 file or a spec, which has the sources").in_file(input));

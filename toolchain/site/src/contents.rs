@@ -90,7 +90,7 @@ impl<'a> Page<'a> {
     /// That of a file's section.
     fn folder_of(self, span: &Span) -> Option<&'a str> {
         let Title::File(source) = span.section.title else { return None };
-        Some(self.site.plan.sources[source].folder_and_name().0)
+        Some(self.site.plan.sources[source].folder())
     }
 
     fn by_folder<'s>(self, mut spans: &'s [Span<'s>]) -> Vec<(&'a str, &'s [Span<'s>])> {

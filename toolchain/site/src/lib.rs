@@ -5,6 +5,7 @@
 mod comment;
 mod contents;
 mod file_names;
+mod filing;
 mod formula;
 mod headings;
 mod layout;

@@ -1,7 +1,8 @@
 //! Lists of all declarations or of one kind, under their headings, in parts of a size that opens quickly.
 
 use crate::comment::{first_paragraph, first_sentence};
-use crate::outline::{Entry, Outline, Section, Title};
+use crate::filing::Entry;
+use crate::outline::{Outline, Section, Title};
 use crate::{Page, Site};
 use maud::{Markup, html};
 use mm0_library::{Item, Library, Role};

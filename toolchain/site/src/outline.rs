@@ -1,8 +1,8 @@
-//! Puts the declarations in the order of their sources, and divides them into sections.
+//! Divides the declarations into sections, by their files and headings.
 
+use crate::filing::{self, Entry};
 use crate::headings::{self, Heading, Headings};
-use crate::source::{Origin, Source};
-use foldhash::HashMap;
+use crate::source::Source;
 use mm0_library::{Item, Library};
 use std::ops::Range;
 
@@ -11,17 +11,7 @@ const LONGEST_UNDIVIDED: usize = 250;
 const SHORTEST_TOPIC: usize = 40;
 /// In a large library the topics are longer, so that there are about this many at most.
 const MOST_TOPICS: usize = 200;
-const MOST_NAMES_IN_A_TITLE: usize = 4;
-
-#[derive(Clone, Copy)]
-pub struct Entry {
-    pub item: Item,
-    /// Its place in the library's order, from one.
-    pub number: usize,
-    pub origin: Option<Origin>,
-    /// A lemma that no source has goes with the next declaration that one has.
-    filed_at: Option<Origin>,
-}
+const MOST_NAMES_IN_A_TITLE: usize = 3;
 
 pub enum Title {
     /// One of the plan's sources.
@@ -50,13 +40,9 @@ pub struct Outline {
 
 impl Outline {
     pub fn new(library: &Library, sources: &[Source]) -> Self {
-        let entries = entries(library, sources);
-        let mut outline = Self { entries: Vec::new(), sections: Vec::new(), introduction: String::new() };
-        let mut found: Vec<Headings> = sources.iter().map(|source| headings::find(&source.text)).collect();
-        if let Some(input) = found.last_mut() {
-            outline.introduction.clone_from(&input.introduction);
-        }
-        let mut divider = Divider { library, entries: &entries, sections: &mut outline.sections };
+        let entries = filing::entries(library, sources);
+        let found: Vec<Headings> = sources.iter().map(|source| headings::find(&source.text)).collect();
+        let mut divider = Divider { library, entries: &entries, sections: Vec::new() };
         let source_of = |entry: &Entry| entry.filed_at.map(|origin| origin.source);
         let mut start = 0;
         for file in entries.chunk_by(|first, second| source_of(first) == source_of(second)) {
@@ -71,40 +57,16 @@ impl Outline {
                 }
             }
         }
-        outline.entries = entries;
-        outline
+        let sections = divider.sections;
+        let introduction = found.last().map(|input| input.introduction.clone()).unwrap_or_default();
+        Self { entries, sections, introduction }
     }
-}
-
-/// By folder, file and line. The library's own order may go back and forth between files.
-fn entries(library: &Library, sources: &[Source]) -> Vec<Entry> {
-    let mut origins = HashMap::default();
-    let mut first_of_folder = HashMap::default();
-    let mut folder_ranks = Vec::new();
-    for (number, source) in sources.iter().enumerate() {
-        folder_ranks.push(*first_of_folder.entry(source.folder_and_name().0).or_insert(number));
-        for declared in &source.declarations {
-            origins.insert((&*declared.name, declared.is_sort), Origin { source: number, line: declared.line });
-        }
-    }
-    let entry = |(number, &item): (usize, &Item)| {
-        let origin = origins.get(&(library.name(item), matches!(item, Item::Sort(_)))).copied();
-        Entry { item, number, origin, filed_at: origin }
-    };
-    let mut entries: Vec<_> = (1..).zip(&library.order).map(entry).collect();
-    let mut next = entries.iter().rev().find_map(|entry| entry.origin);
-    for entry in entries.iter_mut().rev() {
-        next = entry.origin.or(next);
-        entry.filed_at = next;
-    }
-    entries.sort_by_key(|entry| entry.filed_at.map(|Origin { source, line }| (folder_ranks[source], source, line)));
-    entries
 }
 
 struct Divider<'a> {
     library: &'a Library,
     entries: &'a [Entry],
-    sections: &'a mut Vec<Section>,
+    sections: Vec<Section>,
 }
 
 impl Divider<'_> {
@@ -140,9 +102,12 @@ impl Divider<'_> {
         let longest = LONGEST_UNDIVIDED.max(4 * shortest);
         let entries = self.entries;
         let is_term = |position: usize| matches!(entries[position].item, Item::Term(_));
+        // Generated names start with an underscore.
+        let library = self.library;
+        let makes_a_title = |position: usize| !library.name(entries[position].item).starts_with('_');
         let mut start = range.start;
         while start < range.end {
-            let limit = range.end.min(start + longest);
+            let limit = (start + longest..range.end).find(|&next| makes_a_title(next)).unwrap_or(range.end);
             let end = (start + shortest..limit).find(|&next| is_term(next) && !is_term(next - 1)).unwrap_or(limit);
             self.add(Title::Topic(self.topic_title(&entries[start..end])), "", start..end, depth);
             start = end;

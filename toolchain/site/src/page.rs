@@ -1,7 +1,7 @@
 //! The page of one declaration.
 
 use crate::Page;
-use crate::outline::Entry;
+use crate::filing::Entry;
 use maud::{Markup, html};
 use mm0_library::{Item, Role};
 

@@ -1,7 +1,6 @@
 //! The files that declarations come from, and links to their lines.
 
 use crate::Page;
-use mm0_library::{Item, Library};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_encode};
 use std::path::Path;
 
@@ -26,13 +25,15 @@ pub enum Access {
 
 /// A declaration goes by its name, which stays the same in an excerpt.
 pub struct Declared {
-    pub(crate) name: String,
-    pub(crate) is_sort: bool,
-    pub(crate) line: usize,
+    pub name: String,
+    pub is_sort: bool,
+    pub line: usize,
+    /// How many were declared before it, in any source.
+    pub turn: usize,
 }
 
 /// A line, counted from one, of one of the plan's sources.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Origin {
     pub source: usize,
     pub line: usize,
@@ -46,16 +47,10 @@ impl Access {
     }
 }
 
-impl Declared {
-    pub fn new(library: &Library, item: Item, line: usize) -> Self {
-        Self { name: library.name(item).into(), is_sort: matches!(item, Item::Sort(_)), line }
-    }
-}
-
 impl Source {
-    /// The two parts of its label. The folder is empty or ends in a slash.
-    pub(crate) fn folder_and_name(&self) -> (&str, &str) {
-        self.label.split_at(self.label.rfind('/').map_or(0, |slash| slash + 1))
+    /// That of its label. It is empty or ends in a slash.
+    pub(crate) fn folder(&self) -> &str {
+        &self.label[..self.label.rfind('/').map_or(0, |slash| slash + 1)]
     }
 }
 

@@ -8,11 +8,11 @@ use mm0_site::{Access, Declared, Source};
 use std::collections::HashMap;
 use std::path::{Component, Path, PathBuf};
 
-pub fn compiled(library: &Library, compiler: &Compiler, arguments: &Doc) -> Vec<Source> {
+pub fn compiled(compiler: &Compiler, arguments: &Doc) -> Vec<Source> {
     let mut by_file: HashMap<&Path, Vec<Declared>> = HashMap::new();
-    for &item in &library.order {
-        if let Some((path, line)) = compiler.origin(library.name(item), matches!(item, Item::Sort(_))) {
-            by_file.entry(path).or_default().push(Declared::new(library, item, line));
+    for (turn, (name, is_sort)) in compiler.declared_names().enumerate() {
+        if let Some((path, line)) = compiler.origin(name, is_sort) {
+            by_file.entry(path).or_default().push(Declared { name: name.into(), is_sort, line, turn });
         }
     }
     let describe = |file: &mm0_mm1::Source| {
@@ -23,35 +23,21 @@ pub fn compiled(library: &Library, compiler: &Compiler, arguments: &Doc) -> Vec<
 }
 
 pub fn stated(library: &Library, Stated { joined, starts }: Stated, arguments: &Doc) -> Vec<Source> {
-    let mut by_file: Vec<Vec<(Item, usize)>> = vec![Vec::new(); joined.paths().count()];
-    let mut last_starts = vec![0; by_file.len()];
-    for (item, start) in library.public_items().zip(starts) {
-        let (file, offset) = joined.locate(start);
-        by_file[file].push((item, offset));
-        last_starts[file] = start;
+    let places: Vec<_> = starts.iter().map(|&start| joined.locate(start)).collect();
+    let files = joined.into_files();
+    let line_ends = |text: &[u8]| (0..text.len()).filter(|&at| text[at] == b'\n').collect();
+    let line_ends: Vec<Vec<usize>> = files.iter().map(|(_, text)| line_ends(text)).collect();
+    let mut sources: Vec<_> =
+        files.into_iter().map(|(path, text)| source(&path, text, Vec::new(), arguments)).collect();
+    for (turn, (item, (file, offset))) in library.public_items().zip(places).enumerate() {
+        let line = 1 + line_ends[file].partition_point(|&end| end < offset);
+        let is_sort = matches!(item, Item::Sort(_));
+        sources[file].declarations.push(Declared { name: library.name(item).into(), is_sort, line, turn });
     }
     // The spec's own file comes last, even if it ends with an import.
-    last_starts[0] = usize::MAX;
-    let describe = |((path, text), offsets): ((PathBuf, Vec<u8>), Vec<_>)| {
-        let declarations = with_lines(library, &text, offsets);
-        source(&path, text, declarations, arguments)
-    };
-    let sources = joined.into_files().into_iter().zip(by_file).map(describe);
-    let mut sources: Vec<_> = last_starts.into_iter().zip(sources).collect();
-    sources.sort_by_key(|&(last_start, _)| last_start);
-    sources.into_iter().map(|(_, source)| source).collect()
-}
-
-/// The offsets are in order.
-fn with_lines(library: &Library, text: &[u8], offsets: Vec<(Item, usize)>) -> Vec<Declared> {
-    let mut line = 1;
-    let mut counted = 0;
-    let declare = |(item, offset)| {
-        line += text[counted..offset].iter().filter(|&&byte| byte == b'\n').count();
-        counted = offset;
-        Declared::new(library, item, line)
-    };
-    offsets.into_iter().map(declare).collect()
+    sources[1..].sort_by_key(|source| source.declarations.last().map(|last| last.turn));
+    sources.rotate_left(1);
+    sources
 }
 
 fn source(path: &Path, text: Vec<u8>, declarations: Vec<Declared>, arguments: &Doc) -> Source {

@@ -233,7 +233,7 @@ fn proofs_link_to_their_spec_and_its_imports() {
     assert_eq!(source_link(&folder, "weaken"), ["source.a_mm0.2.html#L5001", "a.mm0:5001"]);
     assert!(folder.text("doc/pages/source.a_mm0.2.html").contains("<li id=\"L5001\">axiom <a href=\"weaken.html\">"));
     assert!(source_link(&folder, "imp")[1].starts_with("base/start.mm0:"));
-    assert!(!folder.text("doc/pages/chain.html").contains("Source"));
+    assert!(!folder.text("doc/pages/mp_under.html").contains("Source"));
     folder.succeed("doc a.mmb --src https://example.org");
     assert_eq!(source_link(&folder, "weaken")[0], "https://example.org/a.mm0#L5001");
 

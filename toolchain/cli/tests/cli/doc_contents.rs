@@ -172,3 +172,14 @@ fn without_a_source_the_contents_go_by_terms() {
     "#]]
     .assert_eq(&contents(&folder));
 }
+
+#[test]
+fn what_lisp_declares_is_listed_where_it_ran() {
+    let tools = "provable sort s; term t: s;
+        do (def (derive name) (add-thm! (string->atom (string-append name \"_too\")) () () '(t)));";
+    let own = "import \"tools.mm1\";\naxiom first: $ t $;\ndo (derive 'first);\naxiom last: $ t $;";
+    let folder = Folder::new().with("tools.mm1", tools).with("a.mm1", own);
+    folder.succeed("doc a.mm1");
+    assert_eq!(listed(&folder, "pages/axioms.1.html"), ["first", "first_too", "last"]);
+    assert_eq!(contents(&folder), "- tools.mm1 2\n- a.mm1 3\n");
+}
