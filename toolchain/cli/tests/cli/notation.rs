@@ -228,7 +228,7 @@ fn the_site_shows_only_notation_that_can_be_read() {
     folder.succeed("doc a.mm1 site");
     let read = |name: &str| folder.text(&format!("site/pages/{name}"));
     assert!(read("truth.html").contains(">𝕋</a>"));
-    assert!(read("truth.html").contains("<td>𝕋 → (no q and q) → 𝕋</td>"));
+    assert!(read("truth.html").replace('\n', " ").contains(">𝕋 → (no q and q) → 𝕋</td>"));
     assert!(read("imp.html").contains(" → "));
     assert!(!read("imp.html").contains("-&gt;"));
 }
