@@ -9,7 +9,7 @@ const LONGEST: usize = 100;
 
 /// Windows keeps these for devices, whatever the extension.
 fn is_reserved(name: &str) -> bool {
-    let is_numbered = matches!(name.split_at_checked(3), Some(("com" | "lpt", digit)) if digit.parse::<u8>().is_ok() && digit.len() == 1);
+    let is_numbered = matches!(name.as_bytes(), [b'c', b'o', b'm', b'0'..=b'9'] | [b'l', b'p', b't', b'0'..=b'9']);
     is_numbered || matches!(name, "con" | "prn" | "aux" | "nul")
 }
 

@@ -106,7 +106,9 @@ impl Page<'_> {
         html! {
             h2 { "Proof" }
             @if scope.variables.len() > scope.arity {
-                p .note { "With the dummy variables" code { (self.binders(scope, scope.arity..scope.variables.len())) } }
+                p .note {
+                    "With the dummy variables" code { (self.binders(scope, scope.arity..scope.variables.len())) }
+                }
             }
             @if left_out > 0 {
                 p .note { "The " (if is_top_down { "last " } else { "first " }) (left_out) " steps are left out." }

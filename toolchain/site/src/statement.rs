@@ -28,7 +28,9 @@ impl Page<'_> {
         let words = keyword(item, library.role(item));
         html! {
             span class={ "kind " (words) } {
-                @if let Item::Sort(sort) = item { @for name in library.sorts[usize::from(sort)].modifier_names() { (name) " " } }
+                @if let Item::Sort(sort) = item {
+                    @for name in library.sorts[usize::from(sort)].modifier_names() { (name) " " }
+                }
                 (words)
             }
         }
@@ -37,7 +39,9 @@ impl Page<'_> {
     fn type_name(self, scope: &Scope, of: Type) -> Markup {
         html! {
             (self.link(Item::Sort(of.sort)))
-            @for index in scope.dependencies(if of.bound { 0 } else { of.dependencies }) { " " (variable(scope, index)) }
+            @for index in scope.dependencies(if of.bound {
+                0 } else { of.dependencies }) { " " (variable(scope, index))
+            }
         }
     }
 
@@ -50,7 +54,9 @@ impl Page<'_> {
             @for run in places.collect::<Vec<_>>().chunk_by(|&first, &second| group(first) == group(second)) {
                 @let of = scope.variables[run[0]].of;
                 (if of.bound { " {" } else { " (" })
-                @for &index in run { @if index != run[0] { " " } @if index >= scope.arity { "." } (variable(scope, index)) }
+                @for &index in run {
+                    @if index != run[0] { " " } @if index >= scope.arity { "." } (variable(scope, index))
+                }
                 ": " (self.type_name(scope, of)) (if of.bound { "}" } else { ")" })
             }
         }
@@ -65,7 +71,8 @@ impl Page<'_> {
                     Item::Sort(_) => {},
                     Item::Term(number) => {
                         @let term = &library.terms[number as usize];
-                        (self.binders(&term.scope, 0..term.scope.variables.len())) ": " (self.type_name(&term.scope, term.returns))
+                        (self.binders(&term.scope, 0..term.scope.variables.len()))
+                        ": " (self.type_name(&term.scope, term.returns))
                     },
                     Item::Theorem(number) => {
                         @let scope = &library.theorems[number as usize].scope;
@@ -93,7 +100,8 @@ impl Page<'_> {
                     Item::Theorem(number) => {
                         @let theorem = &library.theorems[number as usize];
                         @for (index, hypothesis) in theorem.hypotheses.iter().enumerate() {
-                            dt { (hypothesis_name(theorem, index)) } dd { (self.formula(&theorem.scope, hypothesis.formula)) }
+                            dt { (hypothesis_name(theorem, index)) }
+                            dd { (self.formula(&theorem.scope, hypothesis.formula)) }
                         }
                         dt .conclusion { "⊢" } dd { (self.formula(&theorem.scope, theorem.conclusion)) }
                     },
