@@ -139,8 +139,9 @@ fn what_does_not_fit_the_spec_is_refused() {
         error: twice: twice is already declared
          --> a.mm1:2:5
           at: a.mm0:8:5
-        error: both: expected a formula to assert
+        error: both: both is already declared
          --> a.mm1:2:31
+          at: a.mm1:2:9
         error: truth: the value of a def cannot rest on that def
          --> a.mm1:2:53
         error: truth: the value uses twice, which the spec declares later
@@ -148,6 +149,9 @@ fn what_does_not_fit_the_spec_is_refused() {
         error: truth: the value uses helper, which is public but not in the spec
          --> a.mm1:2:39
           help: make it a local def
+        error: bath: expected a formula to assert
+         --> a.mm1:2:9
+          open in the spec: both
         error: holds: the proof rests on itself
          --> a.mm1:2:9
           cycle: holds -> holds
