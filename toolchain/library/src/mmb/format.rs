@@ -89,6 +89,7 @@ pub struct Entry {
 
 impl Command {
     /// The sort, term or theorem that it names.
+    #[inline]
     pub fn item(self) -> Option<Item> {
         match self.op {
             op::TERM | op::TERM_SAVE | op::UTERM | op::UTERM_SAVE => Some(Item::Term(self.data)),
@@ -119,6 +120,7 @@ pub fn encode_type(of: Type) -> [u8; 8] {
     (u64::from(of.bound) << 63 | u64::from(of.sort) << 56 | of.dependencies).to_le_bytes()
 }
 
+#[inline]
 pub fn encode_command(out: &mut Vec<u8>, op: u8, data: u32) {
     let (tag, width) = match data {
         0 => (0x00, 0),

@@ -29,6 +29,16 @@ impl Numbering {
         self.lists.as_ref().map_or(number, |lists| lists[kind][number as usize])
     }
 
+    /// The same, as an item. Without a numbering it stays as it is.
+    pub fn apply(numbering: Option<&Self>, item: Item) -> Item {
+        match (item, numbering.map(|own| own.item(item))) {
+            (_, None) => item,
+            (Item::Sort(_), Some(number)) => Item::Sort(number as u8),
+            (Item::Term(_), Some(number)) => Item::Term(number),
+            (Item::Theorem(_), Some(number)) => Item::Theorem(number),
+        }
+    }
+
     pub fn position(&self, at: Position) -> Position {
         let before = &self.bases[..self.bases.partition_point(|base| base.0 <= at)];
         before.last().map_or(0, |(there, here)| at - there + here)

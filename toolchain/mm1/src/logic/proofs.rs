@@ -43,17 +43,22 @@ pub struct Proofs {
 }
 
 impl Proofs {
-    pub fn commands(&self, theorem: u32) -> Option<Cow<'_, [u8]>> {
+    /// The commands as they are kept, and what turns their numbers into the session's if they differ.
+    pub fn stored(&self, theorem: u32) -> Option<(&[u8], Option<&Numbering>)> {
         match &self.all[theorem as usize] {
             Proof::None | Proof::Attached { .. } => None,
-            Proof::Detached(commands) => Some(commands.into()),
-            Proof::Imported(body, range, numbering) if numbering.is_identity() => {
-                Some(body.bytes[range.clone()].into())
-            }
+            Proof::Detached(commands) => Some((commands, None)),
             Proof::Imported(body, range, numbering) => {
-                Some(detached::renumber(&body.bytes[range.clone()], |item| numbering.item(item)).into())
+                Some((&body.bytes[range.clone()], (!numbering.is_identity()).then_some(numbering)))
             }
         }
+    }
+
+    pub fn commands(&self, theorem: u32) -> Option<Cow<'_, [u8]>> {
+        Some(match self.stored(theorem)? {
+            (commands, None) => commands.into(),
+            (commands, Some(numbering)) => detached::renumber(commands, |item| numbering.item(item)).into(),
+        })
     }
 
     /// These declarations are all imported, so they need no check.

@@ -1,6 +1,7 @@
 //! Puts the declarations in the order of a proof file: each supplier where its stub is, after the lemmas that it needs.
 
 use super::statement::restatement;
+use crate::imports::Numbering;
 use crate::report::{Escape, Position, Severity, fault};
 use crate::session::Session;
 use crate::source::OWN;
@@ -16,12 +17,39 @@ enum Entry {
     Again(u32),
 }
 
+/// A set of a library's items. It is asked about each command of many proofs, so it does not hash.
+struct Marks([Vec<bool>; 3]);
+
+impl Marks {
+    fn new(library: &Library) -> Self {
+        Self([library.sorts.len(), library.terms.len(), library.theorems.len()].map(|count| vec![false; count]))
+    }
+
+    fn place(item: Item) -> (usize, usize) {
+        match item {
+            Item::Sort(sort) => (0, sort.into()),
+            Item::Term(number) => (1, number as usize),
+            Item::Theorem(number) => (2, number as usize),
+        }
+    }
+
+    fn has(&self, item: Item) -> bool {
+        let (kind, number) = Self::place(item);
+        self.0[kind][number]
+    }
+
+    fn add(&mut self, item: Item) {
+        let (kind, number) = Self::place(item);
+        self.0[kind][number] = true;
+    }
+}
+
 struct Planner<'a> {
     session: &'a Session,
     /// For each theorem that is a supplied stub.
     suppliers: HashMap<Item, Item>,
     entries: Vec<Entry>,
-    placed: HashSet<Item>,
+    placed: Marks,
     /// What is being placed, from the spec's declaration on.
     path: Vec<Item>,
     /// Each with the spec's declaration that cannot be placed.
@@ -31,15 +59,23 @@ struct Planner<'a> {
 impl Planner<'_> {
     fn place_needs(&mut self, item: Item) {
         let session = self.session;
-        let commands = if let Item::Theorem(number) = item { session.proofs.commands(number) } else { None };
+        let stored = if let Item::Theorem(number) = item { session.proofs.stored(number) } else { None };
+        let (commands, numbering) = stored.unwrap_or_default();
         self.path.push(item);
-        for used in session.library.mentions(item).chain(detached::mentions(&commands.unwrap_or_default())) {
-            let used = self.suppliers.get(&used).copied().unwrap_or(used);
-            if !self.placed.contains(&used) {
-                recurse(|| self.place_early(used));
-            }
-        }
+        session.library.mentions(item).for_each(|used| self.require(used));
+        detached::mentions(commands).for_each(|used| self.require(Numbering::apply(numbering, used)));
         self.path.pop();
+    }
+
+    #[inline]
+    fn require(&mut self, item: Item) {
+        if self.placed.has(item) {
+            return;
+        }
+        let item = self.suppliers.get(&item).copied().unwrap_or(item);
+        if !self.placed.has(item) {
+            recurse(|| self.place_early(item));
+        }
     }
 
     fn place_early(&mut self, item: Item) {
@@ -63,7 +99,7 @@ impl Planner<'_> {
         match entry {
             Ok(entry) => {
                 self.place_needs(item);
-                self.placed.insert(item);
+                self.placed.add(item);
                 self.entries.push(entry);
             }
             Err(_) if self.faults.last().is_some_and(|fault| fault.0 == root) => {}
@@ -130,11 +166,11 @@ impl Arrangement {
     pub fn write(&self, session: &Session, strip: bool) -> Result<Vec<u8>> {
         let Session { proofs, supplies, .. } = session;
         mmb::write_with(&self.library, strip, |number| {
-            let commands = proofs.commands(self.origins[number as usize]?)?;
-            Some(match supplies.is_empty() {
-                true => commands,
-                false => detached::renumber(&commands, |item| self.number(item)).into(),
-            })
+            let (commands, numbering) = proofs.stored(self.origins[number as usize]?)?;
+            if numbering.is_none() && supplies.is_empty() {
+                return Some(commands.into());
+            }
+            Some(detached::renumber(commands, |item| self.number(Numbering::apply(numbering, item))).into())
         })
     }
 }
@@ -155,13 +191,14 @@ impl Session {
     fn plan(&self) -> Planner<'_> {
         let of_theorems = self.supplies.iter().filter(|supply| matches!(supply.stub, Item::Theorem(_)));
         let suppliers = of_theorems.map(|supply| (supply.stub, supply.by)).collect();
-        let (entries, placed, path, faults) = Default::default();
+        let placed = Marks::new(&self.library);
+        let (entries, path, faults) = Default::default();
         let mut planner = Planner { session: self, suppliers, entries, placed, path, faults };
         let stubs: HashSet<_> = self.supplies.iter().map(|supply| supply.stub).collect();
         let moved: HashSet<_> = self.supplies.iter().map(|supply| supply.by).collect();
         for &stated in self.library.order.iter().filter(|item| !moved.contains(item)) {
             let item = planner.suppliers.get(&stated).copied().unwrap_or(stated);
-            if planner.placed.contains(&item) {
+            if planner.placed.has(item) {
                 if let (Item::Theorem(number), Role::Public) = (item, self.library.role(item)) {
                     planner.entries.push(Entry::Again(number));
                 }
@@ -171,7 +208,7 @@ impl Session {
             if stubs.contains(&stated) {
                 planner.place_needs(item);
             }
-            planner.placed.insert(item);
+            planner.placed.add(item);
             planner.entries.push(Entry::Whole(item));
         }
         planner
