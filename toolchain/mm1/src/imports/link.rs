@@ -44,7 +44,7 @@ pub struct Crossing {
 
 struct Linked {
     key: Hash,
-    /// The numbers in this session of the first sort, term and theorem of each part.
+    /// The numbers in the importing library of the first sort, term and theorem of each part.
     starts: Vec<[usize; 3]>,
     /// The hash of those two, for this module and all before it.
     trail: u64,

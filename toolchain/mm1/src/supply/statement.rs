@@ -86,7 +86,7 @@ impl Session {
         }
     }
 
-    /// Whether a declaration of another file supplies a stub of this session.
+    /// Whether a declaration of another file supplies a stub that is open here.
     pub fn is_supplier(&self, name: Atom, item: Item, at: Position) -> bool {
         let is_in_spec = || self.sources.find(at).is_some_and(|(source, _)| source.is_spec());
         let is_open = self.atoms[name].declaration.is_some() && self.stub(name).is_some();
